@@ -1,0 +1,182 @@
+#include "io/queue.h"
+
+#include "io/checksum.h"
+
+#include <errno.h>
+
+/* Longer transfers are cut up, so that their parts run side by side. */
+#define LONGEST_REQUEST ((size_t)2 << 20)
+
+static const char ENDS_EARLY[] = "ends early: it was truncated or changed while in use";
+
+int io_queue_open(io_queue *queue, io_context *io, const io_backend *backend) {
+    *queue = (io_queue){.io = io};
+    if (backend == &io_backend_uring && io->faults && io->faults->no_uring)
+        return EPERM;
+    int error = backend->open(&queue->state);
+    if (!error)
+        queue->backend = backend;
+    return error;
+}
+
+void io_queue_close(io_queue *queue) {
+    if (queue->backend)
+        queue->backend->close(queue->state);
+    queue->backend = NULL;
+}
+
+static void retire(io_queue *queue, io_request *request, bool ok) {
+    request->ticket->failed |= !ok;
+    request->ticket->pending--;
+    request->ticket = NULL;
+    queue->in_flight--;
+}
+
+static void fail(io_queue *queue, io_request *request, int error) {
+    const char *action = request->transfer.op == IO_OP_READ ? "read" : "write";
+    retire(queue, request, io_fail(queue->io, error, action, request->file->path));
+}
+
+static size_t allowed_bytes(const io_context *io, size_t bytes) {
+    return io->faults && io->faults->longest ? io_min(bytes, io->faults->longest) : bytes;
+}
+
+static void issue(io_queue *queue, io_request *request) {
+    io_transfer part = request->transfer;
+    part.bytes = allowed_bytes(queue->io, part.bytes);
+    if (((uintptr_t)part.buffer | part.bytes | part.offset) % IO_ALIGN != 0)
+        request->transfer.fd = part.fd = request->file->fd;
+    int error = io_fault(queue->io, part.op);
+    if (!error)
+        error = queue->backend->start(queue->state, &part, (unsigned)(request - queue->requests));
+    if (error)
+        fail(queue, request, error);
+}
+
+static void advance(io_queue *queue, io_request *request, size_t moved) {
+    io_transfer *left = &request->transfer;
+    io_count_transfer(queue->io, left->op, moved);
+    left->buffer += moved;
+    left->offset += moved;
+    left->bytes -= moved;
+    if (left->bytes <= request->spare)
+        retire(queue, request, true);
+    else if (moved > 0)
+        issue(queue, request);
+    else if (left->op == IO_OP_READ)
+        retire(queue, request, io_fail_data(queue->io, request->file->path, ENDS_EARLY));
+    else
+        fail(queue, request, ENOSPC);
+}
+
+static void finish_one(io_queue *queue) {
+    io_completion done;
+    int error = queue->backend->finish(queue->state, &done);
+    if (error) {
+        for (unsigned i = 0; i < IO_DEPTH; i++)
+            if (queue->requests[i].ticket)
+                fail(queue, &queue->requests[i], error);
+        return;
+    }
+    io_request *request = &queue->requests[done.tag];
+    if (!request->ticket)
+        return;
+    if (done.result >= 0) {
+        advance(queue, request, (size_t)done.result);
+    } else if (done.result == -EINTR || done.result == -EAGAIN || done.result == -ECANCELED) {
+        issue(queue, request);
+    } else if (done.result == -EINVAL && request->transfer.fd != request->file->fd) {
+        /* The file system opened for direct I/O, but wants a coarser alignment. */
+        request->transfer.fd = request->file->fd;
+        issue(queue, request);
+    } else {
+        fail(queue, request, (int)-done.result);
+    }
+}
+
+static void start(io_queue *queue, io_ticket *ticket, io_file *file, io_transfer whole,
+                  size_t spare) {
+    whole.fd = file->direct_fd >= 0 ? file->direct_fd : file->fd;
+    for (size_t done = 0; done < whole.bytes; done += LONGEST_REQUEST) {
+        while (queue->in_flight == IO_DEPTH)
+            finish_one(queue);
+        io_request *request = queue->requests;
+        while (request->ticket)
+            request++;
+        size_t bytes = io_min(whole.bytes - done, LONGEST_REQUEST);
+        *request = (io_request){
+            .transfer = {whole.op, whole.fd, whole.buffer + done, bytes, whole.offset + done},
+            .spare = done + bytes == whole.bytes ? spare : 0,
+            .file = file,
+            .ticket = ticket};
+        ticket->pending++;
+        queue->in_flight++;
+        issue(queue, request);
+    }
+}
+
+uint8_t *io_queue_read(io_queue *queue, io_ticket *ticket, io_file *file, uint8_t *buffer,
+                       size_t bytes, uint64_t offset) {
+    uint64_t from = io_align_down(offset);
+    uint64_t to = io_align_up(offset + bytes);
+    if (bytes > 0)
+        start(queue, ticket, file, (io_transfer){IO_OP_READ, -1, buffer, to - from, from},
+              to - offset - bytes);
+    return buffer + (offset - from);
+}
+
+void io_queue_write(io_queue *queue, io_ticket *ticket, io_file *file, const uint8_t *data,
+                    size_t bytes, uint64_t offset) {
+    if (file->mode != IO_SCRATCH) {
+        file->sum ^= io_checksum_term(data, bytes, offset);
+        io_count_disk(queue->io, (int64_t)bytes);
+    }
+    /* The unaligned ends go through the page cache, where neighbouring writers can share a page. */
+    uint64_t end = offset + bytes;
+    uint64_t cuts[4] = {offset, io_align_up(offset), io_align_down(end), end};
+    if (cuts[1] >= cuts[2] || ((uintptr_t)data - offset) % IO_ALIGN != 0 || file->direct_fd < 0)
+        cuts[1] = cuts[2] = end;
+    for (unsigned i = 0; i < 3; i++) {
+        uint8_t *part = (uint8_t *)data + (cuts[i] - offset);
+        start(queue, ticket, file,
+              (io_transfer){IO_OP_WRITE, -1, part, cuts[i + 1] - cuts[i], cuts[i]}, 0);
+    }
+}
+
+bool io_queue_wait(io_queue *queue, io_ticket *ticket) {
+    while (ticket->pending)
+        finish_one(queue);
+    bool ok = !ticket->failed;
+    ticket->failed = false;
+    return ok;
+}
+
+uint8_t *io_read(io_queue *queue, io_file *file, uint8_t *buffer, size_t bytes, uint64_t offset) {
+    io_ticket ticket = {0};
+    uint8_t *data = io_queue_read(queue, &ticket, file, buffer, bytes, offset);
+    return io_queue_wait(queue, &ticket) ? data : NULL;
+}
+
+bool io_write(io_queue *queue, io_file *file, const void *data, size_t bytes, uint64_t offset) {
+    io_ticket ticket = {0};
+    io_queue_write(queue, &ticket, file, data, bytes, offset);
+    return io_queue_wait(queue, &ticket);
+}
+
+bool io_read_small(io_file *file, void *buffer, size_t bytes, uint64_t offset) {
+    for (size_t done = 0; done < bytes;) {
+        io_transfer part = {IO_OP_READ, file->fd, (uint8_t *)buffer + done,
+                            allowed_bytes(file->io, bytes - done), offset + done};
+        int error = io_fault(file->io, IO_OP_READ);
+        int64_t moved = error ? -error : io_transfer_now(&part);
+        if (moved == -EINTR)
+            continue;
+        if (moved < 0)
+            return io_fail(file->io, (int)-moved, "read", file->path);
+        if (moved == 0)
+            return io_fail_data(file->io, file->path, ENDS_EARLY);
+        io_count_transfer(file->io, IO_OP_READ, (size_t)moved);
+        done += (size_t)moved;
+    }
+    return true;
+}

@@ -1,0 +1,50 @@
+/* Scratch space: equal pages that any thread can take, fill, read and give back.
+ *
+ * The first pages lie in borrowed memory, so work that fits never reaches the disk. The rest lie
+ * in one nameless file. Pages are used again as soon as they are free: overwriting is faster
+ * than allocating, and the file grows only to the most that is live at once. */
+#ifndef IO_SCRATCH_H
+#define IO_SCRATCH_H
+
+#include "io/queue.h"
+
+#include <pthread.h>
+
+typedef uint32_t io_page;
+#define IO_NO_PAGE UINT32_MAX
+
+typedef struct io_scratch {
+    io_context *io;
+    const char *folder;
+    size_t page_bytes;
+    uint8_t *memory;
+    io_page memory_pages;
+
+    pthread_mutex_t lock; /* guards all below */
+    io_file file;         /* opened when the memory runs out */
+    uint8_t *states;      /* of each page */
+    io_page pages;
+    io_page first_free; /* no page before it is free */
+    io_page idle;       /* free pages that hold disk space */
+} io_scratch;
+
+/* `page_bytes` is a multiple of IO_ALIGN. `folder` must exist by the time that memory runs out. */
+void io_scratch_open(io_scratch *scratch, io_context *io, const char *folder, size_t page_bytes,
+                     uint8_t *memory, size_t memory_bytes);
+void io_scratch_close(io_scratch *scratch);
+
+/* IO_NO_PAGE on failure. */
+IO_CHECKED io_page io_scratch_take(io_scratch *scratch);
+void io_scratch_give(io_scratch *scratch, io_page page);
+
+/* Hands the disk space of free pages back to the file system, if there are at least `least`
+ * bytes of them and it can. */
+void io_scratch_trim(io_scratch *scratch, uint64_t least);
+
+/* Start a transfer inside one page. The buffer, `bytes` and `offset` are aligned. */
+void io_scratch_write(io_scratch *scratch, io_queue *queue, io_ticket *ticket, io_page page,
+                      const uint8_t *data, size_t bytes, size_t offset);
+void io_scratch_read(io_scratch *scratch, io_queue *queue, io_ticket *ticket, io_page page,
+                     uint8_t *buffer, size_t bytes, size_t offset);
+
+#endif
