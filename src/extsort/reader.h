@@ -1,0 +1,31 @@
+/* Streams one bucket of a spool, whatever its size, and frees its scratch on the way. */
+#ifndef SF_EXTSORT_READER_H
+#define SF_EXTSORT_READER_H
+
+#include "extsort/spool.h"
+
+enum { SF_READER_SLOTS = 3 };
+
+typedef struct sf_bucket_reader {
+    sf_spool *spool;
+    int worker;
+    size_t bucket;
+    uint8_t *buffer;
+    uint64_t slot_blocks;
+    io_ticket tickets[SF_READER_SLOTS];
+    uint64_t blocks, started, next;
+} sf_bucket_reader;
+
+/* The size of a reader's buffer that is closest to `wanted`: at least a block for each slot. */
+size_t sf_bucket_reader_bytes(const sf_spool *spool, size_t wanted);
+
+/* Starts reading. Close the reader on every path; all zero is closed. */
+void sf_bucket_reader_open(sf_bucket_reader *reader, sf_spool *spool, int worker, size_t bucket,
+                           uint8_t *buffer, size_t buffer_bytes);
+void sf_bucket_reader_close(sf_bucket_reader *reader);
+
+/* The next `*count` records, side by side and valid until the next call. NULL at the end, and
+ * once the job has failed: ask sf_alive afterwards. */
+const uint8_t *sf_bucket_read(sf_bucket_reader *reader, size_t *count);
+
+#endif

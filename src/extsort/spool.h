@@ -1,0 +1,116 @@
+/* Fixed-size records, dealt into buckets in scratch by all workers at once and read back a bucket
+ * at a time. The sort and the permute are both built on it.
+ *
+ * A spool is opened, filled, sealed, read and closed. Failures while it fills go to the job. */
+#ifndef SF_EXTSORT_SPOOL_H
+#define SF_EXTSORT_SPOOL_H
+
+#include "runtime/parallel.h"
+
+/* Bytes after a record that may be read, and scribbled on while it is filled. */
+enum { SF_RECORD_SLACK = 32 };
+
+typedef struct sf_bucket {
+    uint64_t count; /* of records; every block is full but the last */
+    io_page *pages;
+    size_t page_count, page_room;
+} sf_bucket;
+
+/* A worker's open block for one bucket. */
+typedef struct sf_block_cursor {
+    uint8_t *next, *end;
+} sf_block_cursor;
+
+typedef struct sf_spool {
+    sf_job *job;
+    size_t record_bytes;
+    size_t block_bytes, block_records;
+    size_t bucket_count;
+    sf_bucket *buckets;
+    sf_range owned;   /* the buckets that this process reads */
+    uint64_t *starts; /* once sealed: the records before each bucket, over all ranks */
+
+    pthread_mutex_t lock;
+    struct sf_spool_writer *writers; /* one for each worker, until sealed */
+    sf_block_cursor *cursors;
+    size_t cursor_stride;
+    size_t mark;
+    bool shared;
+} sf_spool;
+
+typedef struct sf_spool_spec {
+    size_t record_bytes;
+    size_t buckets;
+    size_t memory;    /* for all workers' blocks, taken from the arena until the spool is sealed */
+    uint64_t records; /* about how many, so that few records get small blocks */
+    bool shared;      /* by all ranks: sealing is collective, and sends each bucket to its owner */
+} sf_spool_spec;
+
+/* The most buckets that `memory` serves with blocks of at least `block_bytes`; at least 2. */
+size_t sf_spool_fanout(const sf_job *job, size_t memory, size_t block_bytes);
+
+/* Close the spool whether or not this succeeds. */
+IO_CHECKED bool sf_spool_open(sf_spool *spool, sf_job *job, const sf_spool_spec *spec);
+
+/* Ends the filling, and releases the arena to where it stood when the spool was opened. */
+IO_CHECKED bool sf_spool_seal(sf_spool *spool);
+
+/* Safe at any point, and on a spool that is all zero. */
+void sf_spool_close(sf_spool *spool);
+
+/* What one worker needs for sf_spool_push. Keep it in a local variable, so that it stays in
+ * registers while records are stored. */
+typedef struct sf_spool_inlet {
+    sf_spool *spool;
+    sf_block_cursor *cursors;
+    size_t record_bytes;
+    int worker;
+} sf_spool_inlet;
+
+IO_INLINE sf_spool_inlet sf_spool_inlet_of(sf_spool *spool, int worker) {
+    return (sf_spool_inlet){spool, spool->cursors + (size_t)worker * spool->cursor_stride,
+                            spool->record_bytes, worker};
+}
+
+void sf_spool_next_block(sf_spool *spool, int worker, size_t bucket);
+
+/* Room for one more record, to be filled before the worker's next push. Never NULL. */
+IO_INLINE uint8_t *sf_spool_push(const sf_spool_inlet *inlet, size_t bucket) {
+    sf_block_cursor *cursor = &inlet->cursors[bucket];
+    if (__builtin_expect(cursor->next == cursor->end, 0))
+        sf_spool_next_block(inlet->spool, inlet->worker, bucket);
+    uint8_t *record = cursor->next;
+    cursor->next += inlet->record_bytes;
+    /* The hardware cannot follow hundreds of streams. */
+    __builtin_prefetch(record + 192, 1);
+    return record;
+}
+
+/* Copies a record, and up to SF_RECORD_SLACK bytes after it. */
+IO_INLINE void sf_copy_record(uint8_t *to, const uint8_t *from, size_t bytes) {
+    size_t done = 0;
+    do {
+        memcpy(to + done, from + done, 16);
+        done += 16;
+    } while (done < bytes);
+}
+
+IO_INLINE uint64_t sf_spool_blocks(const sf_spool *spool, size_t bucket) {
+    return io_div_up(spool->buckets[bucket].count, spool->block_records);
+}
+
+/* The records in one of a bucket's blocks. */
+IO_INLINE size_t sf_spool_block_count(const sf_spool *spool, size_t bucket, uint64_t block) {
+    return io_min(spool->block_records,
+                  spool->buckets[bucket].count - block * spool->block_records);
+}
+
+/* Starts reading some of a bucket's blocks to `buffer`, one every `block_bytes`. */
+void sf_spool_load(sf_spool *spool, int worker, io_ticket *ticket, size_t bucket, sf_range blocks,
+                   uint8_t *buffer);
+
+/* Frees the pages of a bucket that hold nothing from block `keep_from` on. */
+void sf_spool_free(sf_spool *spool, size_t bucket, uint64_t keep_from);
+#define SF_NO_BLOCK UINT64_MAX
+
+#endif

@@ -1,0 +1,80 @@
+#include "runtime/arena.h"
+
+#include "io/ints.h"
+
+#include <sys/mman.h>
+
+/* Under AddressSanitizer, whatever is not allocated is poisoned. */
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define SANITIZED
+#endif
+#endif
+#if defined(SANITIZED) || defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(at, bytes) ((void)(at), (void)(bytes))
+#define ASAN_UNPOISON_MEMORY_REGION(at, bytes) ((void)(at), (void)(bytes))
+#endif
+
+#define HUGE_PAGE ((size_t)2 << 20)
+#define SLACK 64
+
+/* A huge page that reached past the limit would be resident past the budget. */
+static void allow_huge_pages(const sf_arena *arena) {
+    size_t whole = arena->limit / HUGE_PAGE * HUGE_PAGE;
+    (void)madvise(arena->base + whole, arena->size - whole, MADV_NOHUGEPAGE);
+    (void)madvise(arena->base, whole, MADV_HUGEPAGE);
+}
+
+bool sf_arena_open(sf_arena *arena, size_t bytes) {
+    size_t size = io_align_down(bytes);
+    uint8_t *mapping = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE,
+                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (mapping == MAP_FAILED)
+        return false;
+    uint8_t *base = mapping + (HUGE_PAGE - (uintptr_t)mapping % HUGE_PAGE) % HUGE_PAGE;
+    *arena = (sf_arena){.mapping = mapping, .base = base, .size = size, .limit = size};
+    allow_huge_pages(arena);
+    return true;
+}
+
+void sf_arena_close(sf_arena *arena) {
+    if (arena->mapping) {
+        ASAN_UNPOISON_MEMORY_REGION(arena->base, arena->touched);
+        (void)munmap(arena->mapping, arena->size + HUGE_PAGE);
+    }
+    *arena = (sf_arena){0};
+}
+
+void *sf_arena_take(sf_arena *arena, size_t bytes) {
+    size_t left = arena->limit - arena->used;
+    if (bytes > left || io_align_up(bytes + SLACK) > left)
+        return NULL;
+    uint8_t *buffer = arena->base + arena->used;
+    size_t taken = io_align_up(bytes + SLACK);
+    arena->used += taken;
+    arena->touched = io_max(arena->touched, arena->used);
+    ASAN_UNPOISON_MEMORY_REGION(buffer, bytes + SLACK);
+    ASAN_POISON_MEMORY_REGION(buffer + bytes + SLACK, taken - bytes - SLACK);
+    return buffer;
+}
+
+void sf_arena_release(sf_arena *arena, size_t mark) {
+    ASAN_POISON_MEMORY_REGION(arena->base + mark, arena->used - mark);
+    arena->used = mark;
+}
+
+bool sf_arena_shrink(sf_arena *arena, size_t bytes) {
+    if (bytes > arena->limit - arena->used)
+        return false;
+    arena->limit -= io_align_up(bytes);
+    allow_huge_pages(arena);
+    (void)madvise(arena->base + arena->limit, arena->size - arena->limit, MADV_DONTNEED);
+    return true;
+}
+
+void sf_arena_regrow(sf_arena *arena, size_t bytes) {
+    arena->limit += io_align_up(bytes);
+    allow_huge_pages(arena);
+}

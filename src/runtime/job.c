@@ -1,0 +1,181 @@
+#include "runtime/job.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+
+/* What the arena leaves for code, stacks, rings and bookkeeping. */
+#define RESERVE_BASE (5 * SF_MIB)
+#define RESERVE_PER_THREAD (192 * SF_KIB)
+#define RESERVE_SHARE 64
+
+/* With less than this, one more thread only shrinks everybody's disk requests. */
+#define LEAST_PER_THREAD (10 * SF_MIB)
+#define USEFUL_PER_THREAD (64 * SF_MIB)
+
+/* Descriptors that rings must leave for files. */
+#define FILE_DESCRIPTORS 52
+
+/* The most scratch that any job has live, in bytes a symbol. */
+#define SCRATCH_PER_SYMBOL 16
+#define USUAL_PAGE (768 * SF_KIB)
+#define SMALLEST_PAGE (12 * SF_KIB)
+
+bool sf_fail(sf_job *job, sufforge_status status, const char *format, ...) {
+    int ok = SUFFORGE_OK;
+    if (atomic_compare_exchange_strong(&job->status, &ok, (int)status)) {
+        va_list arguments;
+        va_start(arguments, format);
+        (void)vsnprintf(job->message, sizeof job->message, format, arguments);
+        va_end(arguments);
+    }
+    return false;
+}
+
+bool sf_alive(sf_job *job) {
+    sf_stage_poll(job);
+    return job->status == SUFFORGE_OK;
+}
+
+static void report_io_failure(void *job, int error, const char *message) {
+    sf_fail(job, error ? SUFFORGE_ERROR_IO : SUFFORGE_ERROR_INPUT, "%s", message);
+}
+
+static int affordable_rings(void) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) < 0 || limit.rlim_cur > INT_MAX)
+        return INT_MAX;
+    return limit.rlim_cur > FILE_DESCRIPTORS ? (int)limit.rlim_cur - FILE_DESCRIPTORS : 1;
+}
+
+static bool open_queues(sf_job *job) {
+    char cause[128];
+    int rings = job->config.io == SF_IO_SYNC ? 0 : affordable_rings();
+    if (job->config.io == SF_IO_URING && job->threads > rings)
+        job->threads = rings;
+    job->queues = sf_calloc(job, (size_t)job->threads, sizeof *job->queues);
+    for (int worker = 0; job->queues && worker < job->threads; worker++) {
+        io_queue *queue = &job->queues[worker];
+        int error = worker < rings ? io_queue_open(queue, &job->io, &io_backend_uring) : 0;
+        if (error && job->config.io == SF_IO_URING)
+            return sf_fail(job, SUFFORGE_ERROR_IO,
+                           "io_uring is not available: %s; use --io auto or --io sync",
+                           strerror_r(error, cause, sizeof cause));
+        if (!queue->backend && io_queue_open(queue, &job->io, &io_backend_sync) != 0)
+            return sf_fail(job, SUFFORGE_ERROR_MEMORY, "the system is out of memory");
+    }
+    return job->queues != NULL;
+}
+
+static bool open_arena(sf_job *job) {
+    const sf_job_config *config = &job->config;
+    uint64_t reserve = RESERVE_BASE + config->memory / RESERVE_SHARE +
+                       (config->cluster ? config->cluster->resident_bytes : 0);
+    if (config->memory < reserve + LEAST_PER_THREAD + RESERVE_PER_THREAD)
+        return sf_fail(job, SUFFORGE_ERROR_MEMORY, "this job needs --memory %zuM or more",
+                       (size_t)((reserve + LEAST_PER_THREAD) / SF_MIB + 2));
+    uint64_t left = config->memory - reserve;
+    job->threads =
+        (int)io_min((uint64_t)config->threads, left / (LEAST_PER_THREAD + RESERVE_PER_THREAD));
+    job->useful_memory = (size_t)job->threads * USEFUL_PER_THREAD;
+    return sf_arena_open(&job->arena, left - (size_t)job->threads * RESERVE_PER_THREAD) ||
+           sf_fail(
+               job, SUFFORGE_ERROR_MEMORY,
+               "the system refuses %zu MiB of address space; lower --memory, or raise ulimit -v",
+               (size_t)(left / SF_MIB));
+}
+
+bool sf_job_open(sf_job *job, const sf_job_config *config) {
+    const sufforge_cluster *cluster = config->cluster;
+    *job = (sf_job){
+        .config = *config,
+        .rank = cluster ? cluster->rank : 0,
+        .ranks = cluster ? cluster->ranks : 1,
+        .io = {.report = report_io_failure, .owner = job, .faults = config->tuning.faults}};
+    return open_arena(job) && open_queues(job);
+}
+
+void sf_job_close(sf_job *job) {
+    sf_stage_end(job);
+    io_scratch_close(&job->scratch);
+    for (int worker = 0; job->queues && worker < job->threads; worker++)
+        io_queue_close(&job->queues[worker]);
+    free(job->queues);
+    job->queues = NULL;
+    sf_arena_close(&job->arena);
+}
+
+/* Every bucket wastes half a page, and every page costs a few bytes of the reserve. */
+static size_t choose_page_bytes(const sf_job *job, uint64_t scratch_bytes) {
+    size_t page = USUAL_PAGE;
+    while (page > SMALLEST_PAGE && scratch_bytes / page < 512)
+        page /= 2;
+    while (scratch_bytes / page > job->config.memory / RESERVE_SHARE / 16)
+        page *= 2;
+    return page;
+}
+
+void sf_job_plan(sf_job *job, uint64_t length) {
+    if (job->scratch.io)
+        return;
+    uint64_t share = length / (uint64_t)job->ranks;
+    uint64_t scratch_bytes = share * SCRATCH_PER_SYMBOL + 4 * SF_MIB;
+    job->useful_memory = io_max(job->useful_memory, length / 2);
+    size_t available = sf_available(job);
+    size_t working = scratch_bytes <= available / 2 ? available / 2 : job->useful_memory;
+    size_t spare = job->config.tuning.on_disk || working >= available ? 0 : available - working;
+    size_t memory_bytes = io_min(spare, scratch_bytes);
+    uint8_t *memory = sf_arena_take(&job->arena, memory_bytes);
+    io_scratch_open(&job->scratch, &job->io, job->config.scratch_folder,
+                    choose_page_bytes(job, scratch_bytes), memory, memory ? memory_bytes : 0);
+}
+
+static bool over_budget(sf_job *job, size_t bytes) {
+    return sf_fail(job, SUFFORGE_ERROR_MEMORY,
+                   "the memory budget is %zu MiB short for this job; raise --memory",
+                   (size_t)io_div_up(bytes + 2 * IO_ALIGN - sf_available(job), SF_MIB));
+}
+
+void *sf_alloc(sf_job *job, size_t bytes) {
+    void *buffer = sf_arena_take(&job->arena, bytes);
+    if (!buffer)
+        over_budget(job, bytes);
+    return buffer;
+}
+
+size_t sf_available(const sf_job *job) {
+    return job->arena.limit - job->arena.used;
+}
+
+size_t sf_working_memory(const sf_job *job) {
+    size_t margin = (size_t)job->threads * 32 * IO_ALIGN;
+    size_t available = sf_available(job);
+    return io_min(available > margin ? available - margin : 0, job->useful_memory);
+}
+
+bool sf_set_aside(sf_job *job, size_t bytes) {
+    return sf_arena_shrink(&job->arena, bytes) || over_budget(job, bytes);
+}
+
+void sf_take_back(sf_job *job, size_t bytes) {
+    sf_arena_regrow(&job->arena, bytes);
+}
+
+void *sf_calloc(sf_job *job, size_t count, size_t size) {
+    void *items = calloc(count ? count : 1, size);
+    if (!items)
+        sf_fail(job, SUFFORGE_ERROR_MEMORY, "the system is out of memory");
+    return items;
+}
+
+bool sf_use_avx512(const sf_job *job) {
+#ifdef __x86_64__
+    return !job->config.tuning.plain_cpu && __builtin_cpu_supports("avx512f") &&
+           __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+           __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi2");
+#else
+    (void)job;
+    return false;
+#endif
+}

@@ -1,0 +1,119 @@
+/* One call of the library: its memory, threads, I/O and first failure.
+ *
+ * A function that takes a job and returns false or NULL has recorded why in the job. Only the
+ * first failure is kept, so cleaning up after one cannot hide it. */
+#ifndef SF_RUNTIME_JOB_H
+#define SF_RUNTIME_JOB_H
+
+#include "io/scratch.h"
+#include "runtime/arena.h"
+#include "runtime/stage.h"
+#include "sufforge/sufforge.h"
+
+#include <limits.h>
+
+#define SF_KIB ((size_t)1 << 10)
+#define SF_MIB ((size_t)1 << 20)
+#define SF_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+enum { SF_MESSAGE_BYTES = PATH_MAX + 512 };
+
+/* Lets tests drive small inputs down the paths of large ones. Zero changes nothing. */
+typedef struct sf_tuning {
+    size_t max_items;   /* in a window, chunk, bucket or stack: see sf_limit */
+    size_t max_buckets; /* in one distribution pass */
+    unsigned min_bytes; /* of a position or rank in a scratch record */
+    bool on_disk;       /* keep no scratch in memory */
+    bool plain_cpu;     /* use no vector kernels */
+    io_faults *faults;
+} sf_tuning;
+
+typedef enum sf_io_choice { SF_IO_AUTO, SF_IO_URING, SF_IO_SYNC } sf_io_choice;
+
+typedef struct sf_job_config {
+    uint64_t memory; /* the ceiling on the process's peak RSS; at least 32 MiB */
+    int threads;     /* the most to use; at least 1 */
+    sf_io_choice io;
+    const char *scratch_folder; /* borrowed; may be set until sf_job_plan */
+    sufforge_progress_fn progress;
+    sufforge_cancel_fn cancel;
+    void *user;
+    const sufforge_cluster *cluster; /* NULL for one process */
+    sf_tuning tuning;
+} sf_job_config;
+
+typedef struct sf_job {
+    sf_job_config config;
+    int threads; /* workers are numbered from 0; the calling thread is worker 0 */
+    int rank, ranks;
+    io_context io;
+    io_queue *queues; /* one for each worker */
+    io_scratch scratch;
+    sf_arena arena;
+    size_t useful_memory; /* see sf_working_memory */
+    sf_stages stages;
+    struct sf_work *work; /* the files and checkpoints of a job that writes: runtime/work.h */
+    _Atomic uint64_t bytes_sent;
+    _Atomic int status; /* a sufforge_status */
+    char message[SF_MESSAGE_BYTES];
+} sf_job;
+
+/* The job must not move afterwards. Close it whether or not this succeeds; its status, message,
+ * counters and stage figures stay readable. */
+IO_CHECKED bool sf_job_open(sf_job *job, const sf_job_config *config);
+void sf_job_close(sf_job *job);
+
+/* Sizes scratch for out-of-core work on a text of `length` symbols, and gives it the memory that
+ * the work can spare. Call it before any sort or permute, while nothing in the arena is to be
+ * released; a second call does nothing. */
+void sf_job_plan(sf_job *job, uint64_t length);
+
+/* Records a failure, from any thread. Returns false. */
+SF_PRINTF(3) bool sf_fail(sf_job *job, sufforge_status status, const char *format, ...);
+
+/* False once the job has failed or been cancelled. Long loops ask every few milliseconds. */
+bool sf_alive(sf_job *job);
+
+/* `items`, or fewer under test. Pass the capacity of every window, chunk and stack through it. */
+IO_INLINE size_t sf_limit(const sf_job *job, size_t items) {
+    size_t most = job->config.tuning.max_items;
+    return most && most < items ? most : items;
+}
+
+/* The bytes of a scratch field that holds values up to `largest`. */
+IO_INLINE unsigned sf_field_bytes(const sf_job *job, uint64_t largest) {
+    return (unsigned)io_max(io_bytes_for(largest), job->config.tuning.min_bytes);
+}
+
+/* Large buffers come from the arena, on the calling thread: aligned for direct I/O, not zeroed,
+ * and followed by 64 bytes of slack. Free them by sf_release to an earlier sf_mark. */
+IO_CHECKED void *sf_alloc(sf_job *job, size_t bytes);
+
+IO_INLINE size_t sf_mark(const sf_job *job) {
+    return job->arena.used;
+}
+
+IO_INLINE void sf_release(sf_job *job, size_t mark) {
+    sf_arena_release(&job->arena, mark);
+}
+
+/* All that is left of the budget. Each allocation costs up to IO_ALIGN + 64 bytes extra. */
+size_t sf_available(const sf_job *job);
+
+/* What streaming work should spread over its buffers: what is left, less a margin for alignment,
+ * and no more than helps, since touching fresh memory is slower than a fast disk. */
+size_t sf_working_memory(const sf_job *job);
+
+/* Takes bytes out of the arena, to pay for mapped windows or another library's allocations. */
+IO_CHECKED bool sf_set_aside(sf_job *job, size_t bytes);
+void sf_take_back(sf_job *job, size_t bytes);
+
+/* calloc, for small bookkeeping, which the budget has a reserve for. */
+IO_CHECKED void *sf_calloc(sf_job *job, size_t count, size_t size);
+
+/* Whether to run AVX-512 (F, BW, DQ, VL, VBMI2) kernels, which carry the attribute SF_AVX512. */
+bool sf_use_avx512(const sf_job *job);
+#define SF_AVX512 \
+    __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi2,bmi2,popcnt")))
+
+#endif

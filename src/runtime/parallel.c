@@ -1,0 +1,134 @@
+#include "runtime/parallel.h"
+
+#include <omp.h>
+#include <stdlib.h>
+
+#define LONGEST_MESSAGE ((size_t)1 << 30)
+
+sf_range sf_part(uint64_t total, uint64_t part, uint64_t parts) {
+    uint64_t each = total / parts;
+    uint64_t extra = total % parts;
+    return (sf_range){part * each + part * extra / parts,
+                      (part + 1) * each + (part + 1) * extra / parts};
+}
+
+sf_range sf_share(const sf_job *job, uint64_t total) {
+    return sf_part(total, (uint64_t)job->rank, (uint64_t)job->ranks);
+}
+
+bool sf_on_workers(sf_job *job, void (*run)(void *state, int worker), void *state) {
+#pragma omp parallel num_threads(job->threads)
+    run(state, omp_get_thread_num());
+    return sf_alive(job);
+}
+
+typedef struct task_list {
+    sf_job *job;
+    _Atomic uint64_t next;
+    uint64_t end;
+    sf_task_fn run;
+    void *state;
+} task_list;
+
+static void run_tasks(void *state, int worker) {
+    task_list *list = state;
+    for (uint64_t task; sf_alive(list->job) && (task = list->next++) < list->end;)
+        if (!list->run(list->state, worker, task))
+            return;
+}
+
+bool sf_parallel_local(sf_job *job, sf_range tasks, sf_task_fn run, void *state) {
+    task_list list = {job, tasks.from, tasks.to, run, state};
+    if (tasks.to - tasks.from > 1)
+        return sf_on_workers(job, run_tasks, &list);
+    run_tasks(&list, 0);
+    return sf_alive(job);
+}
+
+bool sf_parallel(sf_job *job, uint64_t tasks, sf_task_fn run, void *state) {
+    return sf_parallel_local(job, sf_share(job, tasks), run, state);
+}
+
+static bool lost_contact(sf_job *job) {
+    return sf_fail(job, SUFFORGE_ERROR_CLUSTER,
+                   "rank %d lost contact with the others; run the same command to go on",
+                   job->rank);
+}
+
+bool sf_gather(sf_job *job, const void *mine, void *all, size_t bytes) {
+    const sufforge_cluster *cluster = job->config.cluster;
+    if (!sf_alive(job))
+        return false;
+    if (job->ranks == 1) {
+        memmove(all, mine, bytes);
+        return true;
+    }
+    job->bytes_sent += bytes * (uint64_t)(job->ranks - 1);
+    return cluster->gather(cluster->user, mine, all, bytes) || lost_contact(job);
+}
+
+static uint64_t combined(sf_combiner how, uint64_t a, uint64_t b) {
+    switch (how) {
+    case SF_SUM:
+        return a + b;
+    case SF_MIN:
+        return io_min(a, b);
+    case SF_MAX:
+        return io_max(a, b);
+    default:
+        return a ^ b;
+    }
+}
+
+bool sf_combine(sf_job *job, sf_combiner how, uint64_t *values, size_t count) {
+    if (job->ranks == 1)
+        return sf_alive(job);
+    size_t ranks = (size_t)job->ranks;
+    size_t step = io_div_up(8192, ranks);
+    uint64_t *all = sf_calloc(job, ranks * step, sizeof *all);
+    bool ok = all != NULL;
+    for (size_t done = 0; ok && done < count; done += step) {
+        size_t part = io_min(step, count - done);
+        ok = sf_gather(job, values + done, all, part * sizeof *all);
+        for (size_t i = 0; ok && i < part * ranks; i++)
+            values[done + i % part] =
+                i < part ? all[i] : combined(how, values[done + i % part], all[i]);
+    }
+    free(all);
+    return ok;
+}
+
+bool sf_barrier(sf_job *job) {
+    uint64_t nothing = 0;
+    return sf_combine(job, SF_MAX, &nothing, 1);
+}
+
+bool sf_exchange(sf_job *job, int to, const void *send, size_t send_bytes, int from, void *receive,
+                 size_t receive_bytes) {
+    const sufforge_cluster *cluster = job->config.cluster;
+    job->bytes_sent += send_bytes;
+    for (size_t sent = 0, got = 0; sent < send_bytes || got < receive_bytes;) {
+        size_t out = io_min(send_bytes - sent, LONGEST_MESSAGE);
+        size_t in = io_min(receive_bytes - got, LONGEST_MESSAGE);
+        if (!cluster->exchange(cluster->user, to, out ? (const uint8_t *)send + sent : NULL, out,
+                               from, in ? (uint8_t *)receive + got : NULL, in))
+            return lost_contact(job);
+        sent += out;
+        got += in;
+    }
+    return sf_alive(job);
+}
+
+/* Along a binomial tree: the ranks that have the data double in each step. */
+bool sf_broadcast(sf_job *job, int root, void *data, size_t bytes) {
+    int ranks = job->ranks;
+    int place = (job->rank - root + ranks) % ranks;
+    bool ok = sf_alive(job);
+    for (int have = 1; ok && have < ranks; have *= 2) {
+        bool sends = place < have && place + have < ranks;
+        bool receives = place >= have && place < 2 * have;
+        ok = sf_exchange(job, (job->rank + have) % ranks, data, sends ? bytes : 0,
+                         (job->rank - have + ranks) % ranks, data, receives ? bytes : 0);
+    }
+    return ok;
+}

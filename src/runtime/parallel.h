@@ -1,0 +1,48 @@
+/* Spreading work over threads and ranks.
+ *
+ * Every rank runs the same code. A function marked "collective" is called by all of them, on the
+ * calling thread, in the same sequence; with one process it does no more than its local part. */
+#ifndef SF_RUNTIME_PARALLEL_H
+#define SF_RUNTIME_PARALLEL_H
+
+#include "runtime/job.h"
+
+typedef struct sf_range {
+    uint64_t from, to;
+} sf_range;
+
+/* Part `part` of `parts` nearly equal parts of [0, total). */
+sf_range sf_part(uint64_t total, uint64_t part, uint64_t parts);
+
+/* This rank's part of [0, total). */
+sf_range sf_share(const sf_job *job, uint64_t total);
+
+/* Runs `run` on each of the job's threads, and returns sf_alive. OpenMP may grant fewer threads
+ * than asked, so workers should claim their work, and none may wait for another to start. */
+IO_CHECKED bool sf_on_workers(sf_job *job, void (*run)(void *state, int worker), void *state);
+
+/* Runs this process's threads over the tasks, begun in rising order, until one fails. */
+typedef bool (*sf_task_fn)(void *state, int worker, uint64_t task);
+IO_CHECKED bool sf_parallel_local(sf_job *job, sf_range tasks, sf_task_fn run, void *state);
+
+/* As sf_parallel_local, over this rank's share of [0, tasks). It does not wait for other ranks. */
+IO_CHECKED bool sf_parallel(sf_job *job, uint64_t tasks, sf_task_fn run, void *state);
+
+/* Collective: fills `all` with the `bytes` bytes of each rank, in rank order. */
+IO_CHECKED bool sf_gather(sf_job *job, const void *mine, void *all, size_t bytes);
+
+/* Collective: replaces each value by its combination over all ranks. */
+typedef enum sf_combiner { SF_SUM, SF_MIN, SF_MAX, SF_XOR } sf_combiner;
+IO_CHECKED bool sf_combine(sf_job *job, sf_combiner how, uint64_t *values, size_t count);
+
+/* Collective: returns when every rank has called it. */
+IO_CHECKED bool sf_barrier(sf_job *job);
+
+/* Collective: gives every rank the bytes of rank `root`. */
+IO_CHECKED bool sf_broadcast(sf_job *job, int root, void *data, size_t bytes);
+
+/* Sends to one rank while receiving from another. Both must call it with matching sizes. */
+IO_CHECKED bool sf_exchange(sf_job *job, int to, const void *send, size_t send_bytes, int from,
+                            void *receive, size_t receive_bytes);
+
+#endif

@@ -1,0 +1,31 @@
+# One Criterion program for each folder of tests.
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
+pkg_check_modules(DIVSUFSORT REQUIRED IMPORTED_TARGET libdivsufsort)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC
+  SUFFORGE_CLI="$<TARGET_FILE:sufforge_cli>"
+  SUFFORGE_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+target_link_libraries(test_support PUBLIC
+  sufforge_objects PkgConfig::CRITERION PkgConfig::DIVSUFSORT)
+
+file(GLOB test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+list(TRANSFORM test_files REPLACE "/.*" "" OUTPUT_VARIABLE suites)
+list(REMOVE_DUPLICATES suites)
+
+foreach(suite ${suites})
+  file(GLOB sources CONFIGURE_DEPENDS ${suite}/*.c)
+  add_executable(test_${suite} ${sources})
+  target_link_libraries(test_${suite} PRIVATE test_support)
+  add_dependencies(test_${suite} sufforge_cli)
+  add_test(NAME ${suite} COMMAND test_${suite} --jobs 1)
+  # Criterion passes leaks, UBSan findings and an empty run unless told otherwise.
+  set_tests_properties(${suite} PROPERTIES
+    TIMEOUT 600
+    FAIL_REGULAR_EXPRESSION "Tested: 0 "
+    ENVIRONMENT "ASAN_OPTIONS=abort_on_error=1;UBSAN_OPTIONS=halt_on_error=1;OMP_WAIT_POLICY=passive")
+endforeach()
