@@ -1,4 +1,4 @@
-/* Statuses and callbacks. Include <sufforge/sufforge.h>, not this part. */
+/* Statuses, formats and callbacks. Include <sufforge/sufforge.h>, not this part. */
 #ifndef SUFFORGE_BASE_H
 #define SUFFORGE_BASE_H
 
@@ -24,6 +24,14 @@ typedef enum sufforge_status {
     SUFFORGE_ERROR_CANCELLED = 8, /* a callback asked to stop */
     SUFFORGE_ERROR_CLUSTER = 9    /* ranks could not exchange data */
 } sufforge_status;
+
+typedef enum sufforge_format {
+    SUFFORGE_FORMAT_AUTO = 0,
+    SUFFORGE_FORMAT_RAW = 1,
+    SUFFORGE_FORMAT_FASTA = 2,
+    SUFFORGE_FORMAT_FASTQ = 3,
+    SUFFORGE_FORMAT_JSONL = 4
+} sufforge_format;
 
 typedef enum sufforge_event_kind {
     SUFFORGE_STAGE_BEGAN = 0,

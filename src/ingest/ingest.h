@@ -1,0 +1,43 @@
+/* Reads the inputs into the text and its table of records. */
+#ifndef SF_INGEST_INGEST_H
+#define SF_INGEST_INGEST_H
+
+#include "runtime/job.h"
+
+typedef struct sf_ingest_options {
+    const char *const *inputs; /* files, folders, or "-" for standard input */
+    size_t input_count;
+    const char *files_from; /* a file that lists more of them, one a line; or NULL */
+    sufforge_format format;
+    const char *field; /* of JSON Lines; NULL for "text" */
+    uint8_t separator;
+    bool keep_case;
+    uint64_t max_length; /* a longer text is refused */
+} sf_ingest_options;
+
+typedef struct sf_ingested {
+    uint64_t length, records;
+    uint64_t counts[256];   /* of each byte in the text */
+    sufforge_format format; /* of the inputs; SUFFORGE_FORMAT_AUTO if they differ */
+    bool upper_cased;       /* every record was folded to upper case */
+} sf_ingested;
+
+/* What can be learnt of the inputs without reading them through. */
+typedef struct sf_input_survey {
+    uint64_t fingerprint;  /* of the options, and of the inputs' names, sizes and times */
+    bool repeatable;       /* false if any is a pipe, whose content the fingerprint cannot cover */
+    uint64_t least_length; /* that the text is sure to have */
+} sf_input_survey;
+
+/* Checks that the inputs exist and can be read. */
+IO_CHECKED bool sf_ingest_survey(sf_job *job, const sf_ingest_options *options,
+                                 sf_input_survey *survey);
+
+/* Collective. Keeps the work files "text" and "records.tsv", and does not commit. */
+IO_CHECKED bool sf_ingest(sf_job *job, const sf_ingest_options *options, sf_ingested *result);
+
+/* Reads the inputs as sf_ingest does, and writes nothing. */
+IO_CHECKED bool sf_ingest_measure(sf_job *job, const sf_ingest_options *options,
+                                  sf_ingested *result, uint64_t *records_tsv_bytes);
+
+#endif

@@ -1,0 +1,21 @@
+/* Re-sorting a suffix array under another alphabet order (Franek and Smyth, 2005). */
+#ifndef SF_REORDER_REORDER_H
+#define SF_REORDER_REORDER_H
+
+#include "index/arrays.h"
+#include "runtime/job.h"
+
+typedef struct sf_reorderer sf_reorderer;
+
+/* The algorithm of this name, or "auto" for NULL. Fails with a usage error that lists the names. */
+IO_CHECKED const sf_reorderer *sf_reorderer_named(sf_job *job, const char *name);
+
+/* Collective, and resumable. Keeps the work file "sa" for the new order, and "lcp" and "branch"
+ * too unless this is the reversal of a source that has none. It calls sf_job_plan itself. */
+IO_CHECKED bool sf_reorder(sf_job *job, const sf_reorderer *algorithm, const sf_arrays *source,
+                           const sf_order *order);
+
+/* The disk that sf_reorder is sure to need, outputs included. */
+uint64_t sf_reorder_disk(const sf_arrays *source, const sf_order *order);
+
+#endif

@@ -1,0 +1,13 @@
+/* A proof that arrays are right, which shares no logic with what built them. */
+#ifndef SF_VERIFY_VERIFY_H
+#define SF_VERIFY_VERIFY_H
+
+#include "index/arrays.h"
+#include "runtime/job.h"
+
+/* Checks `counts`, `sa`, and `lcp` and `branch` where present, against the text. Anything wrong
+ * fails with SUFFORGE_ERROR_INDEX and a message that names the array and its first bad row. It
+ * needs no work files, only scratch, and calls sf_job_plan itself. */
+IO_CHECKED bool sf_verify(sf_job *job, const sf_arrays *arrays);
+
+#endif
