@@ -1,0 +1,73 @@
+#include "runtime/whole_file.h"
+
+#include "io/checksum.h"
+#include "io/folder.h"
+#include "io/stream.h"
+#include "runtime/parallel.h"
+
+#define BUFFER_BYTES (4 * SF_MIB + IO_ALIGN)
+#define TASK_BYTES (32 * SF_MIB)
+
+typedef struct pass {
+    sf_job *job;
+    io_file *source, *copy; /* without a copy, the bytes are summed */
+    uint64_t bytes;
+    uint8_t *buffers;
+    _Atomic uint32_t sum;
+} pass;
+
+static bool pass_part(void *state, int worker, uint64_t task) {
+    pass *self = state;
+    io_queue *queue = &self->job->queues[worker];
+    uint64_t at = task * TASK_BYTES;
+    uint64_t end = io_min(at + TASK_BYTES, self->bytes);
+    io_reader reader;
+    io_reader_open(&reader, queue, self->source, at, end - at,
+                   self->buffers + (size_t)worker * BUFFER_BYTES, BUFFER_BYTES);
+    bool ok = true;
+    for (size_t bytes; ok && at < end; at += bytes) {
+        bytes = io_min(io_stream_piece(BUFFER_BYTES), end - at);
+        const uint8_t *piece = io_reader_take(&reader, bytes);
+        if (piece && !self->copy)
+            self->sum ^= io_checksum_term(piece, bytes, at);
+        ok = piece && (!self->copy || io_write(queue, self->copy, piece, bytes, at)) &&
+             sf_advance(self->job, bytes);
+    }
+    io_reader_close(&reader);
+    return ok;
+}
+
+static bool run_pass(pass *self, sf_range tasks) {
+    sf_job *job = self->job;
+    size_t mark = sf_mark(job);
+    self->buffers = sf_alloc(job, (size_t)job->threads * BUFFER_BYTES);
+    bool ok = self->buffers && sf_parallel_local(job, tasks, pass_part, self);
+    sf_release(job, mark);
+    return ok;
+}
+
+bool sf_file_crc(sf_job *job, io_file *file, uint64_t bytes, uint32_t *crc) {
+    pass self = {.job = job, .source = file, .bytes = bytes};
+    if (!run_pass(&self, sf_share(job, io_div_up(bytes, TASK_BYTES))))
+        return false;
+    uint64_t sum = self.sum;
+    bool ok = sf_combine(job, SF_XOR, &sum, 1);
+    *crc = io_checksum_finish((uint32_t)sum, bytes);
+    return ok;
+}
+
+bool sf_file_duplicate(sf_job *job, const char *from, const char *to) {
+    bool shared;
+    if (!io_share(&job->io, from, to, &shared))
+        return false;
+    if (shared)
+        return sf_advance(job, io_status_of(to).size);
+    io_file source = {0};
+    io_file copy = {0};
+    bool ok = io_file_open(&source, &job->io, from, IO_READ) &&
+              io_file_open(&copy, &job->io, to, IO_CREATE) && io_file_resize(&copy, source.size) &&
+              run_pass(&(pass){.job = job, .source = &source, .copy = &copy, .bytes = source.size},
+                       (sf_range){0, io_div_up(source.size, TASK_BYTES)});
+    io_file_close(&source);
+    return io_file_close(&copy) && ok;
+}

@@ -1,0 +1,86 @@
+/* Taking up the work of an earlier run. */
+#include "runtime/work_state.h"
+
+#include "io/checksum.h"
+#include "runtime/parallel.h"
+#include "runtime/whole_file.h"
+
+static bool check_file(sf_job *job, const sf_entry *entry, bool *sound) {
+    io_path path;
+    if (!sf_work_path(job, entry, &path))
+        return false;
+    io_status status = io_status_of(path.text);
+    uint64_t fits =
+        status.kind == IO_REGULAR && (entry->kind == SF_ENTRY_PREFIX ? status.size >= entry->value
+                                                                     : status.size == entry->value);
+    if (!sf_combine(job, SF_MIN, &fits, 1))
+        return false;
+    *sound = fits;
+    if (!fits)
+        return true;
+    io_file file;
+    uint32_t crc;
+    bool ok = io_file_open(&file, &job->io, path.text, IO_READ) &&
+              sf_file_crc(job, &file, entry->value, &crc);
+    io_file_close(&file);
+    *sound = ok && crc == io_checksum_finish(entry->sum, entry->value);
+    return ok;
+}
+
+static uint64_t kept_bytes(const sf_ledger *ledger) {
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < ledger->count; i++)
+        if (ledger->entries[i].kind != SF_ENTRY_VALUE)
+            bytes += ledger->entries[i].value;
+    return bytes;
+}
+
+bool sf_work_check(sf_job *job, const sf_entry **damaged) {
+    const sf_ledger *ledger = &job->work->ledger;
+    bool ok = true;
+    bool sound = true;
+    *damaged = NULL;
+    if (ledger->count == 0)
+        return true;
+    sf_stage_begin(job, kept_bytes(ledger), "check earlier work");
+    for (size_t i = 0; ok && sound && i < ledger->count; i++) {
+        const sf_entry *entry = &ledger->entries[i];
+        ok = entry->kind == SF_ENTRY_VALUE || check_file(job, entry, &sound);
+        *damaged = sound ? NULL : entry;
+    }
+    sf_stage_end(job);
+    return ok;
+}
+
+typedef struct sweep {
+    sf_job *job;
+    const char *folder;
+} sweep;
+
+/* Removes a file that the ledger lacks, and cuts one that it has down to the bytes kept. */
+static bool sweep_file(void *state, const char *name) {
+    const sweep *self = state;
+    sf_job *job = self->job;
+    const sf_entry *entry = sf_ledger_find(&job->work->ledger, name, true);
+    io_path path;
+    if (!io_path_join(&job->io, &path, self->folder, name))
+        return false;
+    if (!entry || strcmp(job->work->folders[entry->place].text, self->folder) != 0)
+        return io_remove_tree(&job->io, path.text);
+    if (entry->kind != SF_ENTRY_PREFIX)
+        return true;
+    io_file file;
+    bool ok =
+        io_file_open(&file, &job->io, path.text, IO_UPDATE) && io_file_resize(&file, entry->value);
+    return io_file_close(&file) && ok;
+}
+
+bool sf_work_sweep(sf_job *job) {
+    for (unsigned place = SF_OUTPUT; job->rank == 0 && place <= SF_TEMPORARY; place++) {
+        const char *folder = job->work->folders[place].text;
+        if (!io_folder_list(&job->io, folder, sweep_file, &(sweep){job, folder}))
+            return false;
+    }
+    sf_work_count(job, kept_bytes(&job->work->ledger), 1);
+    return sf_barrier(job);
+}
