@@ -16,10 +16,11 @@ typedef struct sf_permute_spec {
     uint64_t positions; /* every position is below this */
     uint64_t records;   /* about how many will be pushed, over all ranks */
     size_t payload_bytes;
-    size_t fill_memory;  /* taken from the arena between open and seal */
-    size_t drain_memory; /* taken during the drain, the consumer's tables included */
-    size_t slot_bytes;   /* of the consumer's table, for each position of a window */
-    size_t extra_bytes;  /* that each worker of the consumer needs besides */
+    size_t fill_memory;     /* taken from the arena between open and seal */
+    size_t drain_memory;    /* taken during the drain, the consumer's tables included */
+    size_t slot_bytes;      /* of the consumer's table, for each position of a window */
+    size_t extra_bytes;     /* that each worker of the consumer needs besides */
+    uint64_t widest_window; /* 0 for as wide as memory allows */
 } sf_permute_spec;
 
 typedef struct sf_permute {
@@ -73,7 +74,7 @@ typedef struct sf_window {
     sf_range positions;
     uint64_t records[SF_MAX_LANES];
     uint8_t *slots; /* the worker's table, aligned and with slack; not cleared */
-    uint8_t *extra; /* the worker's extra bytes, aligned; they last from window to window */
+    uint8_t *extra; /* the worker's extra bytes, aligned; they last until the drain returns */
     sf_bucket_reader readers[SF_MAX_LANES];
     sf_batch shapes[SF_MAX_LANES];
 } sf_window;
@@ -107,5 +108,11 @@ IO_CHECKED bool sf_permute_drain(sf_permute *lanes, unsigned lane_count, sf_wind
  * consumer that carries state along. Under several ranks, each sees its own windows. */
 IO_CHECKED bool sf_permute_drain_in_order(sf_permute *lanes, unsigned lane_count,
                                           sf_window_fn consume, void *state);
+
+/* As sf_permute_drain, in phases of `phase_positions` positions, a multiple of the window. `begin`
+ * runs on the calling thread, between the windows of one phase and those of the next. */
+typedef bool (*sf_phase_fn)(void *state, uint64_t phase);
+IO_CHECKED bool sf_permute_drain_in_phases(sf_permute *permute, uint64_t phase_positions,
+                                           sf_phase_fn begin, sf_window_fn consume, void *state);
 
 #endif

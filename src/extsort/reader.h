@@ -13,7 +13,9 @@ typedef struct sf_bucket_reader {
     uint8_t *buffer;
     uint64_t slot_blocks;
     io_ticket tickets[SF_READER_SLOTS];
-    uint64_t blocks, started, next;
+    uint64_t first, end; /* its blocks */
+    uint64_t started, next;
+    bool frees;
 } sf_bucket_reader;
 
 /* The size of a reader's buffer that is closest to `wanted`: at least a block for each slot. */
@@ -27,5 +29,14 @@ void sf_bucket_reader_close(sf_bucket_reader *reader);
 /* The next `*count` records, side by side and valid until the next call. NULL at the end, and
  * once the job has failed: ask sf_alive afterwards. */
 const uint8_t *sf_bucket_read(sf_bucket_reader *reader, size_t *count);
+
+/* Passes a bucket to `visit`, on all workers at once, and leaves it as it is. `first` is the
+ * number within the bucket of the first of the records. */
+typedef void (*sf_records_fn)(void *state, int worker, const uint8_t *records, size_t count,
+                              uint64_t first);
+IO_CHECKED bool sf_bucket_visit(sf_spool *spool, size_t bucket, sf_records_fn visit, void *state);
+
+/* What sf_bucket_visit takes from the arena. */
+size_t sf_bucket_visit_bytes(const sf_spool *spool);
 
 #endif

@@ -13,7 +13,7 @@ enum { SF_RECORD_SLACK = 32 };
 typedef struct sf_bucket {
     uint64_t count; /* of records; every block is full but the last */
     io_page *pages;
-    size_t page_count, page_room;
+    size_t page_count, page_room, pages_freed;
 } sf_bucket;
 
 /* A worker's open block for one bucket. */
@@ -34,6 +34,7 @@ typedef struct sf_spool {
     struct sf_spool_writer *writers; /* one for each worker, until sealed */
     sf_block_cursor *cursors;
     size_t cursor_stride;
+    uint8_t *exchange_buffer;
     size_t mark;
     bool shared;
 } sf_spool;
@@ -43,7 +44,8 @@ typedef struct sf_spool_spec {
     size_t buckets;
     size_t memory;    /* for all workers' blocks, taken from the arena until the spool is sealed */
     uint64_t records; /* about how many, so that few records get small blocks */
-    bool shared;      /* by all ranks: sealing is collective, and sends each bucket to its owner */
+    size_t largest_block; /* that the reader has room for; 0 for any */
+    bool shared; /* by all ranks: sealing is collective, and sends each bucket to its owner */
 } sf_spool_spec;
 
 /* The most buckets that `memory` serves with blocks of at least `block_bytes`; at least 2. */
@@ -85,6 +87,10 @@ IO_INLINE uint8_t *sf_spool_push(const sf_spool_inlet *inlet, size_t bucket) {
     __builtin_prefetch(record + 192, 1);
     return record;
 }
+
+/* Pushes records that lie side by side. */
+void sf_spool_append(sf_spool *spool, int worker, size_t bucket, const uint8_t *records,
+                     size_t count);
 
 /* Copies a record, and up to SF_RECORD_SLACK bytes after it. */
 IO_INLINE void sf_copy_record(uint8_t *to, const uint8_t *from, size_t bytes) {

@@ -1,5 +1,7 @@
 #include "runtime/job.h"
 
+#include "runtime/parallel.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -86,6 +88,16 @@ static bool open_arena(sf_job *job) {
                (size_t)(left / SF_MIB));
 }
 
+/* Ranks cut their work up alike only if they plan with the same resources. */
+static bool agree_on_resources(sf_job *job) {
+    uint64_t least[2] = {job->config.memory, (uint64_t)job->config.threads};
+    if (job->ranks > 1 && !sf_combine(job, SF_MIN, least, 2))
+        return false;
+    job->config.memory = least[0];
+    job->config.threads = (int)least[1];
+    return true;
+}
+
 bool sf_job_open(sf_job *job, const sf_job_config *config) {
     const sufforge_cluster *cluster = config->cluster;
     *job = (sf_job){
@@ -93,7 +105,7 @@ bool sf_job_open(sf_job *job, const sf_job_config *config) {
         .rank = cluster ? cluster->rank : 0,
         .ranks = cluster ? cluster->ranks : 1,
         .io = {.report = report_io_failure, .owner = job, .faults = config->tuning.faults}};
-    return open_arena(job) && open_queues(job);
+    return agree_on_resources(job) && open_arena(job) && open_queues(job);
 }
 
 void sf_job_close(sf_job *job) {

@@ -1,0 +1,107 @@
+#include "extsort/permute.h"
+#include "support/oracle.h"
+#include "support/sandbox.h"
+
+#include <criterion/criterion.h>
+#include <stdlib.h>
+
+TestSuite(permute, .init = sandbox_enter, .fini = sandbox_leave);
+
+typedef struct experiment {
+    sf_permute lanes[2];
+    uint64_t positions, records;
+    bool skewed;
+    unsigned lane;
+    uint64_t *sums; /* of the payloads that each position got, plus one for each visit */
+    uint64_t next_position;
+    bool out_of_order;
+} experiment;
+
+static uint64_t position_of(const experiment *test, uint64_t record) {
+    uint64_t state = record;
+    return test->skewed && record % 8 ? test->positions / 2 : random_below(&state, test->positions);
+}
+
+static bool produce(void *state, int worker, uint64_t task) {
+    experiment *test = state;
+    const sf_permute_inlet inlet = sf_permute_inlet_of(&test->lanes[test->lane], worker);
+    sf_range records = sf_part(test->records, task, 9);
+    for (uint64_t record = records.from; record < records.to; record++)
+        io_store64(sf_permute_push(&inlet, position_of(test, record)), record << 8 * test->lane);
+    return true;
+}
+
+static bool consume(void *state, sf_window *window) {
+    experiment *test = state;
+    uint64_t *sums = test->sums + window->positions.from;
+    for (uint64_t at = window->positions.from; at < window->positions.to; at++)
+        test->sums[at]++;
+    for (unsigned lane = 0; lane < 2; lane++)
+        for (sf_batch batch; (batch = sf_window_read(window, lane)).next;)
+            for (; batch.next < batch.end; batch.next += batch.record_bytes)
+                sums[sf_batch_offset(&batch)] += io_load_fast(sf_batch_payload(&batch), 3 + lane);
+    return true;
+}
+
+static bool consume_in_order(void *state, sf_window *window) {
+    experiment *test = state;
+    test->out_of_order |= window->positions.from != test->next_position;
+    test->next_position = window->positions.to;
+    return consume(state, window);
+}
+
+static void check(sf_job *job, experiment test, bool in_order) {
+    sf_job_plan(job, test.records);
+    size_t mark = sf_mark(job);
+    size_t memory = sf_working_memory(job);
+    sf_permute_spec spec = {test.positions, test.records, 3, memory, memory, 8, 0, 0};
+    test.sums = calloc(test.positions + 1, sizeof *test.sums);
+    bool ok = sf_permute_open(&test.lanes[0], job, &spec) && sf_parallel(job, 9, produce, &test) &&
+              sf_permute_seal(&test.lanes[0]);
+    test.lane = 1;
+    ok = ok && sf_permute_open_lane(&test.lanes[1], &test.lanes[0], 4, test.records) &&
+         sf_parallel(job, 9, produce, &test) && sf_permute_seal(&test.lanes[1]) &&
+         (in_order ? sf_permute_drain_in_order(test.lanes, 2, consume_in_order, &test)
+                   : sf_permute_drain(test.lanes, 2, consume, &test));
+    cr_assert(ok, "%s", job->message);
+    cr_assert_not(test.out_of_order);
+    for (uint64_t record = 0; record < test.records; record++)
+        test.sums[position_of(&test, record)] -= record * 257;
+    size_t wrong = 0;
+    for (uint64_t at = 0; at < test.positions; at++)
+        wrong += test.sums[at] != 1;
+    cr_assert_eq(wrong, 0);
+    sf_permute_close(&test.lanes[0]);
+    sf_permute_close(&test.lanes[1]);
+    cr_assert_eq(sf_mark(job), mark);
+    free(test.sums);
+    job_free(job);
+}
+
+Test(permute, every_record_reaches_its_window) {
+    static const int threads[] = {1, 2, 3, 7};
+    uint64_t seed = 1;
+    for (unsigned round = 0; round < 64; round++) {
+        sf_tuning tuning = {.max_items = 1 + random_below(&seed, 100),
+                            .max_buckets = 2 + random_below(&seed, 9),
+                            .on_disk = round % 3 == 0};
+        uint64_t positions = round < 3 ? round : 1 + random_below(&seed, 1000);
+        experiment test = {.positions = positions,
+                           .records = random_below(&seed, 3 * positions),
+                           .skewed = round % 5 == 0};
+        check(job_new(threads[round % 4], round % 7 < 3 ? SF_IO_SYNC : SF_IO_AUTO, tuning), test,
+              round % 11 < 4);
+    }
+}
+
+Test(permute, more_than_memory_holds) {
+    check(job_new(2, SF_IO_AUTO, (sf_tuning){0}),
+          (experiment){.positions = 5000000, .records = 5000000}, false);
+}
+
+Test(permute, what_fits_stays_off_the_disk) {
+    io_faults faults = {.fail_at = 1, .error = 5};
+    check(job_new(2, SF_IO_AUTO, (sf_tuning){.faults = &faults}),
+          (experiment){.positions = 100000, .records = 100000}, false);
+    cr_assert_eq(faults.seen, 0);
+}
