@@ -1,0 +1,92 @@
+#include "verify/diagnose.h"
+
+#include <inttypes.h>
+
+#define REMEDY "; build the index again"
+
+static bool check_counts(sf_job *job, const sf_arrays *arrays) {
+    uint64_t counts[256];
+    if (!sf_true_counts(job, arrays, counts))
+        return false;
+    for (unsigned symbol = 0; symbol < 256; symbol++)
+        if (counts[symbol] != arrays->counts[symbol])
+            return sf_fail(job, SUFFORGE_ERROR_INDEX,
+                           "the text has byte %u %" PRIu64
+                           " times, but the index counts %" PRIu64 REMEDY,
+                           symbol, counts[symbol], arrays->counts[symbol]);
+    return true;
+}
+
+typedef struct placing {
+    uint64_t row, position;
+    uint64_t true_row; /* of the suffix at `position`; the length if there is no such suffix */
+} placing;
+
+static bool place(sf_job *job, const sf_arrays *arrays, uint64_t row, placing *result) {
+    *result = (placing){.row = row, .true_row = arrays->length};
+    return sf_read_entry(arrays->sa, arrays->width, row, &result->position) &&
+           (result->position >= arrays->length ||
+            sf_true_row(job, arrays, result->position, &result->true_row));
+}
+
+static bool blame_sa(sf_job *job, const sf_arrays *arrays, placing bad) {
+    return sf_fail(job, SUFFORGE_ERROR_INDEX,
+                   "sa is wrong at row %" PRIu64 ": it holds %" PRIu64 ", %s" REMEDY, bad.row,
+                   bad.position,
+                   bad.position >= arrays->length ? "which is past the end of the text"
+                                                  : "whose suffix belongs elsewhere");
+}
+
+/* The rows before `end` rise, so they are right up to the first suffix that they leave out, and
+ * wrong from there on. That is usually near `end`: gallop back, then bisect. */
+static bool check_rising_rows(sf_job *job, const sf_arrays *arrays, uint64_t end) {
+    placing bad = {.row = end};
+    for (uint64_t right = 0, step = 1; right < bad.row;) {
+        placing probe;
+        if (!place(job, arrays, bad.row - io_min(step, io_div_up(bad.row - right, 2)), &probe))
+            return false;
+        if (probe.true_row == probe.row) {
+            right = probe.row + 1;
+        } else {
+            bad = probe;
+            step = io_min(2 * step, end);
+        }
+    }
+    return bad.row == end || blame_sa(job, arrays, bad);
+}
+
+/* `sa` is right up to and including this row. */
+static bool blame_joint(sf_job *job, const sf_arrays *arrays, placing own) {
+    uint64_t before = arrays->length;
+    uint64_t claimed = 0;
+    uint64_t lcp = 0;
+    if ((own.row > 0 && !sf_read_entry(arrays->sa, arrays->width, own.row - 1, &before)) ||
+        !sf_read_entry(arrays->lcp, arrays->width, own.row, &claimed) ||
+        !sf_true_lcp(job, arrays, before, own.position, &lcp))
+        return false;
+    if (claimed != lcp)
+        return sf_fail(job, SUFFORGE_ERROR_INDEX,
+                       "lcp is wrong at row %" PRIu64 ": it holds %" PRIu64 ", not %" PRIu64 REMEDY,
+                       own.row, claimed, lcp);
+    return sf_fail(job, SUFFORGE_ERROR_INDEX,
+                   "branch is wrong at row %" PRIu64 ": its suffixes part at other bytes" REMEDY,
+                   own.row);
+}
+
+bool sf_diagnose(sf_job *job, const sf_arrays *arrays) {
+    uint64_t row = 0;
+    placing own;
+    if (!check_counts(job, arrays) || !sf_first_bad_joint(job, arrays, &row) ||
+        !check_rising_rows(job, arrays, row))
+        return false;
+    if (row < arrays->length) {
+        if (!place(job, arrays, row, &own))
+            return false;
+        if (own.true_row != row)
+            return blame_sa(job, arrays, own);
+        if (arrays->lcp)
+            return blame_joint(job, arrays, own);
+    }
+    return sf_fail(job, SUFFORGE_ERROR_INDEX,
+                   "the arrays are wrong, or changed while they were read; verify them again");
+}

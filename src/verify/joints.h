@@ -1,0 +1,42 @@
+/* The joint between any two rows, from the joints of the rows between them. */
+#ifndef SF_VERIFY_JOINTS_H
+#define SF_VERIFY_JOINTS_H
+
+#include "verify/rows.h"
+
+/* Between a row and itself. */
+#define SF_NO_JOINT UINT64_MAX
+
+/* Across two stretches of rows, which may overlap: the least depth, with the earlier row's byte
+ * from the first joint of that depth, and the later row's from the last. */
+IO_INLINE sf_joint sf_joint_across(sf_joint earlier, sf_joint later) {
+    uint64_t bytes = io_low_bits(SF_JOINT_DEPTH_SHIFT);
+    sf_joint first = earlier > (later | bytes) ? later : earlier;
+    sf_joint last = later > (earlier | bytes) ? earlier : later;
+    return (first & 0xff) | (last & ~(uint64_t)0xff);
+}
+
+/* A sparse table over a block of rows: spans[k][i] is the joint across rows [i, i + 2^k). */
+enum { SF_BLOCK_BITS = 8, SF_BLOCK_ROWS = 1 << SF_BLOCK_BITS };
+
+typedef struct sf_joint_table {
+    sf_joint spans[SF_BLOCK_BITS][SF_BLOCK_ROWS];
+} sf_joint_table;
+
+/* Derives the longer spans from spans[0]. */
+IO_INLINE void sf_joint_table_fill(sf_joint_table *table, size_t rows) {
+    for (size_t k = 1, half = 1; k < SF_BLOCK_BITS && 2 * half <= rows; k++, half *= 2) {
+        const sf_joint *restrict shorter = table->spans[k - 1];
+        sf_joint *restrict longer = table->spans[k];
+        for (size_t i = 0; i <= rows - 2 * half; i++)
+            longer[i] = sf_joint_across(shorter[i], shorter[i + half]);
+    }
+}
+
+/* Across rows `first` to `last`, both included. */
+IO_INLINE sf_joint sf_joint_table_across(const sf_joint_table *table, size_t first, size_t last) {
+    unsigned k = io_bits_for(last - first) - 1;
+    return sf_joint_across(table->spans[k][first], table->spans[k][last + 1 - ((size_t)1 << k)]);
+}
+
+#endif
