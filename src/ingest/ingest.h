@@ -33,10 +33,11 @@ typedef struct sf_input_survey {
 IO_CHECKED bool sf_ingest_survey(sf_job *job, const sf_ingest_options *options,
                                  sf_input_survey *survey);
 
-/* Collective. Keeps the work files "text" and "records.tsv", and does not commit. */
+/* Collective. Keeps the work files "text" and "records.tsv", and does not commit. With many
+ * records it ends with sf_job_plan for the text's length, so hold nothing in the arena. */
 IO_CHECKED bool sf_ingest(sf_job *job, const sf_ingest_options *options, sf_ingested *result);
 
-/* Reads the inputs as sf_ingest does, and writes nothing. */
+/* Reads the inputs as sf_ingest does, and writes nothing. The size is a close upper bound. */
 IO_CHECKED bool sf_ingest_measure(sf_job *job, const sf_ingest_options *options,
                                   sf_ingested *result, uint64_t *records_tsv_bytes);
 

@@ -1,0 +1,276 @@
+#include "ingest/inputs.h"
+
+#include "ingest/scanner.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define GROWTH (256 * SF_KIB)
+
+/* Entries side by side at the top of the arena, where they can grow in place. */
+typedef struct listing {
+    sf_job *job;
+    size_t mark;
+    uint8_t *entries;
+    uint64_t bytes, room;
+    uint64_t arguments;
+    bool has_standard_input;
+} listing;
+
+static size_t entry_bytes(const char *path) {
+    return io_div_up(sizeof(sf_input) + strlen(path) + 1, 8) * 8;
+}
+
+static sf_input *entry_at(const listing *list, uint64_t offset) {
+    return (sf_input *)(list->entries + offset);
+}
+
+static bool make_room(listing *list, uint64_t bytes) {
+    if (bytes <= list->room)
+        return true;
+    sf_release(list->job, list->mark);
+    list->room = bytes + GROWTH;
+    if (list->room > sf_available(list->job) / 2)
+        return sf_fail(list->job, SUFFORGE_ERROR_MEMORY,
+                       "the list of input files takes over half of the memory; raise --memory");
+    list->entries = sf_alloc(list->job, list->room);
+    return list->entries != NULL;
+}
+
+static sf_input_type type_of(const struct stat *status) {
+    if (S_ISDIR(status->st_mode))
+        return SF_INPUT_FOLDER;
+    return S_ISREG(status->st_mode) ? SF_INPUT_FILE : SF_INPUT_PIPE;
+}
+
+static bool add(listing *list, const char *path, const struct stat *status, size_t name_at) {
+    if (!make_room(list, list->bytes + entry_bytes(path)))
+        return false;
+    sf_input *entry = entry_at(list, list->bytes);
+    *entry = (sf_input){
+        .argument = list->arguments, .type = type_of(status), .name_at = (uint32_t)name_at};
+    if (entry->type == SF_INPUT_FILE) {
+        entry->size = (uint64_t)status->st_size;
+        entry->modified =
+            (uint64_t)status->st_mtim.tv_sec * 1000000000 + (uint64_t)status->st_mtim.tv_nsec;
+    }
+    memcpy(entry->path, path, strlen(path) + 1);
+    list->bytes += entry_bytes(path);
+    return sf_alive(list->job);
+}
+
+/* Returns 0 or an errno. */
+static int inspect(const char *path, struct stat *status) {
+    return stat(path, status) < 0 || faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) < 0 ? errno : 0;
+}
+
+static bool holds(const char *folder, const char *name) {
+    char path[PATH_MAX + NAME_MAX];
+    (void)snprintf(path, sizeof path, "%s/%s", folder, name);
+    return access(path, F_OK) == 0;
+}
+
+/* The output may lie inside an input folder, and must not become input. */
+static bool is_index(const char *folder) {
+    const char *suffix = strrchr(folder, '.');
+    return (suffix && strcmp(suffix, ".partial") == 0) ||
+           (holds(folder, "index.json") && holds(folder, "records.tsv"));
+}
+
+static bool add_child(listing *list, const char *folder, const char *name, size_t name_at) {
+    char path[PATH_MAX];
+    struct stat status;
+    const char *slash = folder[strlen(folder) - 1] == '/' ? "" : "/";
+    if (snprintf(path, sizeof path, "%s%s%s", folder, slash, name) >= (int)sizeof path)
+        return io_fail(&list->job->io, ENAMETOOLONG, "list", folder);
+    if (lstat(path, &status) < 0)
+        return io_fail(&list->job->io, errno, "open", path);
+    if (S_ISDIR(status.st_mode))
+        return is_index(path) || add(list, path, &status, name_at);
+    int error = inspect(path, &status);
+    if (error)
+        return io_fail(&list->job->io, error, "open", path);
+    return !S_ISREG(status.st_mode) || add(list, path, &status, name_at);
+}
+
+static bool add_children(listing *list, const char *path, size_t name_at) {
+    DIR *folder = opendir(path);
+    if (!folder)
+        return io_fail(&list->job->io, errno, "list", path);
+    bool ok = true;
+    while (ok) {
+        errno = 0;
+        const struct dirent *child = readdir(folder);
+        if (!child) {
+            ok = errno == 0 || io_fail(&list->job->io, errno, "list", path);
+            break;
+        }
+        ok = child->d_name[0] == '.' || add_child(list, path, child->d_name, name_at);
+    }
+    (void)closedir(folder);
+    return ok;
+}
+
+/* The listing is its own queue of folders, so one is open at a time however deep they nest. */
+static bool add_tree(listing *list, const char *root, const struct stat *status) {
+    size_t length = strlen(root);
+    size_t name_at = length + (root[length - 1] != '/');
+    uint64_t files = 0;
+    uint64_t at = list->bytes;
+    if (!add(list, root, status, 0))
+        return false;
+    for (; at < list->bytes; at += entry_bytes(entry_at(list, at)->path)) {
+        const sf_input *entry = entry_at(list, at);
+        if (entry->type != SF_INPUT_FOLDER)
+            files++;
+        else if (!add_children(list, entry->path, name_at))
+            return false;
+    }
+    return files > 0 || sf_fail(list->job, SUFFORGE_ERROR_INPUT,
+                                "the folder '%s' holds no files to read; check its name", root);
+}
+
+static bool claim_standard_input(listing *list) {
+    bool claimed = list->has_standard_input;
+    list->has_standard_input = true;
+    return !claimed ||
+           sf_fail(list->job, SUFFORGE_ERROR_USAGE, "standard input ('-') can be read only once");
+}
+
+static bool add_found(listing *list, const char *path, const struct stat *status, size_t name_at) {
+    list->arguments++;
+    return S_ISDIR(status->st_mode) ? add_tree(list, path, status)
+                                    : add(list, path, status, name_at);
+}
+
+static bool add_argument(listing *list, const char *path) {
+    struct stat status = {.st_mode = S_IFIFO};
+    if (strcmp(path, "-") == 0)
+        return claim_standard_input(list) && add_found(list, path, &status, 0);
+    int error = inspect(path, &status);
+    const char *slash = strrchr(path, '/');
+    return error ? io_fail(&list->job->io, error, "open", path)
+                 : add_found(list, path, &status, slash ? (size_t)(slash + 1 - path) : 0);
+}
+
+static bool add_line(listing *list, sf_scanner *scanner) {
+    char path[PATH_MAX];
+    char cause[128];
+    struct stat status = {0};
+    const uint8_t *data;
+    size_t length = 0;
+    for (size_t bytes; (bytes = sf_take_from_line(scanner, sizeof path - 1 - length, &data)) > 0;
+         length += bytes)
+        memcpy(path + length, data, bytes);
+    path[length] = '\0';
+    int error = length == sizeof path - 1 ? ENAMETOOLONG : inspect(path, &status);
+    while (error == ENOENT && length > 1 && sf_is_blank(path[length - 1])) {
+        path[--length] = '\0';
+        error = inspect(path, &status);
+    }
+    if (error || strlen(path) != length || strcmp(path, "-") == 0)
+        return sf_fail(list->job, SUFFORGE_ERROR_INPUT,
+                       "'%s', line %" PRIu64 ": cannot open '%.1000s': %s; list one path a line, "
+                       "absolute or from the current folder",
+                       scanner->feed->source.name, scanner->line, path,
+                       strerror_r(error ? error : EINVAL, cause, sizeof cause));
+    return add_found(list, path, &status, 0);
+}
+
+static bool add_lines(listing *list, sf_feed *feed, const char *path, uint8_t *buffer) {
+    sf_block first;
+    sf_scanner scanner;
+    if ((strcmp(path, "-") == 0 && !claim_standard_input(list)) ||
+        !sf_feed_open(feed, path, SF_WHOLE_FILE, &first))
+        return false;
+    sf_input_head head = {.data = first.data, .bytes = first.bytes};
+    sf_scanner_open(&scanner, feed, (sf_input_kind){.encoding = sf_encoding_of(&head)}, 0, buffer);
+    sf_skip_mark(&scanner);
+    for (int byte; (byte = sf_peek(&scanner)) != SF_END_OF_TEXT;) {
+        if (byte == '\n')
+            sf_skip_line(&scanner);
+        else if (sf_is_blank(byte))
+            scanner.next++;
+        else if (!add_line(list, &scanner))
+            return false;
+    }
+    return sf_alive(list->job);
+}
+
+/* The feed's buffers are taken first, as the listing must stay at the top of the arena. */
+static bool add_all(listing *list, const sf_ingest_options *options, const char *files_from) {
+    sf_job *job = list->job;
+    sf_feed feed = {0};
+    uint8_t *buffer = files_from ? sf_alloc(job, SF_SPAN_BYTES) : NULL;
+    bool ok = !files_from || (buffer && sf_feed_init(&feed, job));
+    list->mark = sf_mark(job);
+    for (size_t i = 0; ok && i < options->input_count; i++)
+        ok = add_argument(list, options->inputs[i]);
+    if (ok && files_from) {
+        ok = add_lines(list, &feed, files_from, buffer);
+        sf_feed_close(&feed);
+    }
+    sf_feed_destroy(&feed);
+    return ok;
+}
+
+static int compare_inputs(const void *left, const void *right) {
+    const sf_input *a = *(const sf_input *const *)left;
+    const sf_input *b = *(const sf_input *const *)right;
+    if (a->argument != b->argument)
+        return a->argument < b->argument ? -1 : 1;
+    return strcmp(a->path, b->path);
+}
+
+static bool put_in_order(const listing *list, sf_inputs *inputs) {
+    size_t entries = 0;
+    for (uint64_t at = 0; at < list->bytes; at += entry_bytes(entry_at(list, at)->path))
+        entries++;
+    *inputs = (sf_inputs){.files = sf_alloc(list->job, entries * sizeof(void *))};
+    if (!inputs->files)
+        return false;
+    for (uint64_t at = 0; at < list->bytes; at += entry_bytes(entry_at(list, at)->path)) {
+        const sf_input *entry = entry_at(list, at);
+        inputs->has_pipe |= entry->type == SF_INPUT_PIPE;
+        if (entry->type != SF_INPUT_FOLDER)
+            inputs->files[inputs->count++] = entry;
+    }
+    qsort(inputs->files, inputs->count, sizeof(void *), compare_inputs);
+    return true;
+}
+
+static bool expect_inputs(sf_job *job, const sf_ingest_options *options, const sf_inputs *inputs) {
+    if (inputs->count > 0)
+        return true;
+    if (!options->files_from)
+        return sf_fail(job, SUFFORGE_ERROR_USAGE, "no input; name a file, a folder or '-'");
+    return sf_fail(job, SUFFORGE_ERROR_INPUT, "'%s' lists no files; give one path a line",
+                   options->files_from);
+}
+
+bool sf_inputs_list(sf_job *job, const sf_ingest_options *options, sf_inputs *inputs) {
+    listing list = {.job = job, .mark = sf_mark(job)};
+    return (job->rank != 0 || add_all(&list, options, options->files_from)) &&
+           sf_broadcast(job, 0, &list.bytes, sizeof list.bytes) && make_room(&list, list.bytes) &&
+           sf_broadcast(job, 0, list.entries, list.bytes) && put_in_order(&list, inputs) &&
+           expect_inputs(job, options, inputs);
+}
+
+bool sf_inputs_preview(sf_job *job, const sf_ingest_options *options, sf_inputs *inputs) {
+    listing list = {.job = job};
+    const char *files_from = options->files_from;
+    struct stat status;
+    bool piped =
+        files_from && (strcmp(files_from, "-") == 0 ||
+                       (stat(files_from, &status) == 0 && type_of(&status) == SF_INPUT_PIPE));
+    if (!add_all(&list, options, piped ? NULL : files_from) || !put_in_order(&list, inputs))
+        return false;
+    inputs->has_pipe |= piped;
+    return piped || expect_inputs(job, options, inputs);
+}

@@ -1,0 +1,179 @@
+#include "ingest/pieces.h"
+
+#include "ingest/feed.h"
+
+#include <inttypes.h>
+
+#define USUAL_PIECE (4 * SF_MIB)
+
+/* Opening a file takes about as long as parsing this many bytes. */
+#define COST_OF_FILE (8 * SF_KIB)
+
+enum {
+    MOST_FULL_PIECES = 1024,
+    PROBED_FILES = 256, /* after these, only files that might be cut are looked into */
+    GZIP_RATIO = 4,
+};
+
+typedef struct planner {
+    sf_job *job;
+    const sf_ingest_options *options;
+    sf_pieces *pieces;
+    uint64_t piece_cost;
+    uint64_t open_cost; /* of the last piece, if it may take more files; else 0 */
+    uint64_t *loads;    /* of each rank */
+    uint8_t *buffer;    /* of SF_HEAD_BYTES */
+} planner;
+
+bool sf_check_length(sf_job *job, const sf_ingest_options *options, uint64_t length) {
+    return length <= options->max_length ||
+           sf_fail(job, SUFFORGE_ERROR_INPUT,
+                   "the text is longer than the %" PRIu64
+                   " symbols that its width allows; give a larger --width",
+                   options->max_length);
+}
+
+static uint64_t likely_bytes(const sf_input *input) {
+    return input->size * (input->path[sf_without_gzip_suffix(input->path)] ? GZIP_RATIO : 1);
+}
+
+static uint64_t cost_of(const sf_job *job, const sf_input *input) {
+    return likely_bytes(input) + sf_limit(job, COST_OF_FILE);
+}
+
+static sf_piece *add_piece(planner *plan, size_t file, uint64_t cost, bool first_rank) {
+    int rank = 0;
+    for (int other = 1; !first_rank && other < plan->job->ranks; other++)
+        if (plan->loads[other] < plan->loads[rank])
+            rank = other;
+    plan->loads[rank] += cost;
+    plan->open_cost = 0;
+    sf_piece *piece = &plan->pieces->items[plan->pieces->count++];
+    *piece = (sf_piece){.files = {file, file + 1}, .rank = rank};
+    return piece;
+}
+
+static void add_whole_file(planner *plan, size_t file) {
+    const sf_input *input = plan->pieces->inputs.files[file];
+    uint64_t cost = cost_of(plan->job, input);
+    if (input->type == SF_INPUT_PIPE) {
+        add_piece(plan, file, plan->piece_cost, true);
+        return;
+    }
+    if (plan->open_cost == 0 || plan->open_cost + cost > plan->piece_cost)
+        add_piece(plan, file, 0, false);
+    sf_piece *piece = &plan->pieces->items[plan->pieces->count - 1];
+    piece->files.to = file + 1;
+    plan->loads[piece->rank] += cost;
+    plan->open_cost += cost;
+}
+
+static void add_range(planner *plan, size_t file, sf_input_kind kind, sf_range bytes) {
+    sf_piece *piece = add_piece(plan, file, bytes.to - bytes.from, false);
+    piece->kind = kind;
+    piece->bytes = bytes;
+    piece->sized = kind.format == SUFFORGE_FORMAT_RAW;
+    if (piece->sized)
+        piece->symbols = bytes.to - bytes.from + (bytes.from == 0);
+}
+
+/* Moves `*cut` past the next line feed, or to the end of `within` if none is near. */
+static bool move_to_line(planner *plan, io_source *source, sf_range within, uint64_t *cut) {
+    size_t got;
+    io_source_select(source, *cut, io_min(*cut + SF_HEAD_BYTES, within.to));
+    if (!io_source_read(source, plan->buffer, SF_HEAD_BYTES, &got))
+        return false;
+    const uint8_t *feed = memchr(plan->buffer, '\n', got);
+    *cut = feed ? *cut + (uint64_t)(feed - plan->buffer) + 1 : within.to;
+    return true;
+}
+
+/* Cuts only inside `within`, which ends with the file. */
+static bool add_ranges(planner *plan, size_t file, io_source *source, sf_input_kind kind,
+                       sf_range within) {
+    uint64_t from = 0;
+    for (uint64_t aim = within.from + plan->piece_cost; aim < within.to; aim += plan->piece_cost) {
+        uint64_t cut = aim;
+        if (kind.format != SUFFORGE_FORMAT_RAW && !move_to_line(plan, source, within, &cut))
+            return false;
+        if (cut > from && cut < within.to) {
+            add_range(plan, file, kind, (sf_range){from, cut});
+            from = cut;
+        }
+    }
+    add_range(plan, file, kind, (sf_range){from, within.to});
+    return true;
+}
+
+/* FASTQ cannot be cut, since a line does not show which part of a record it is. */
+static bool add_probed_file(planner *plan, size_t file, io_source *source) {
+    const sf_input *input = plan->pieces->inputs.files[file];
+    sf_input_head head = {.name = input->path, .data = plan->buffer};
+    sf_input_kind kind;
+    if (!io_source_read(source, plan->buffer, SF_HEAD_BYTES, &head.bytes))
+        return false;
+    if (io_is_gzip(head.data, head.bytes)) {
+        add_whole_file(plan, file);
+        return true;
+    }
+    if (!sf_detect_format(plan->job, plan->options->format, &head, &kind))
+        return false;
+    bool raw = kind.format == SUFFORGE_FORMAT_RAW;
+    size_t first = raw ? 0 : sf_first_content(&head, kind.encoding);
+    bool by_lines = kind.format != SUFFORGE_FORMAT_FASTQ && kind.encoding == SF_UTF8;
+    if (raw && head.bytes == io_min(input->size, SF_HEAD_BYTES))
+        plan->pieces->least_length += input->size + 1;
+    if (input->size > plan->piece_cost && first < head.bytes && (raw || by_lines))
+        return add_ranges(plan, file, source, kind, (sf_range){first, input->size});
+    add_whole_file(plan, file);
+    return true;
+}
+
+static bool add_file(planner *plan, size_t file) {
+    const sf_input *input = plan->pieces->inputs.files[file];
+    if (input->type == SF_INPUT_PIPE || (file >= PROBED_FILES && input->size <= plan->piece_cost)) {
+        add_whole_file(plan, file);
+        return true;
+    }
+    io_source source;
+    bool ok =
+        sf_open_aside(plan->job, input->path, &source) && add_probed_file(plan, file, &source);
+    io_source_close(&source);
+    return ok;
+}
+
+/* Sums up the inputs, and returns how many pieces they can need at most. */
+static size_t size_up(planner *plan) {
+    sf_pieces *pieces = plan->pieces;
+    uint64_t cost = 0;
+    size_t pipes = 0;
+    for (size_t file = 0; file < pieces->inputs.count; file++) {
+        const sf_input *input = pieces->inputs.files[file];
+        sufforge_format format = sf_format_by_name(plan->options->format, input->path);
+        pieces->may_be_json |= format == SUFFORGE_FORMAT_AUTO || format == SUFFORGE_FORMAT_JSONL;
+        pieces->input_bytes += input->size;
+        pieces->likely_length += likely_bytes(input);
+        pipes += input->type == SF_INPUT_PIPE;
+        cost += cost_of(plan->job, input);
+    }
+    plan->piece_cost = io_max(sf_limit(plan->job, USUAL_PIECE), io_div_up(cost, MOST_FULL_PIECES));
+    /* Any two neighbours cost more than a piece, but next to a pipe or a file's last range. */
+    return 3 * io_div_up(cost, plan->piece_cost) + 2 * pipes + 1;
+}
+
+bool sf_pieces_plan(sf_job *job, const sf_ingest_options *options, sf_pieces *pieces) {
+    planner plan = {.job = job, .options = options, .pieces = pieces};
+    *pieces = (sf_pieces){.inputs = pieces->inputs};
+    pieces->items = sf_alloc(job, size_up(&plan) * sizeof *pieces->items);
+    size_t mark = sf_mark(job);
+    plan.buffer = sf_alloc(job, SF_HEAD_BYTES);
+    plan.loads = sf_alloc(job, (size_t)job->ranks * sizeof *plan.loads);
+    bool ok = pieces->items && plan.buffer && plan.loads;
+    if (ok)
+        memset(plan.loads, 0, (size_t)job->ranks * sizeof *plan.loads);
+    for (size_t file = 0; ok && file < pieces->inputs.count; file++)
+        ok = add_file(&plan, file);
+    sf_release(job, mark);
+    pieces->least_length -= pieces->least_length > 0;
+    return ok && sf_check_length(job, options, pieces->least_length);
+}

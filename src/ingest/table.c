@@ -1,0 +1,146 @@
+/* records.tsv. A line's length depends on the digits of its start, so each piece notes its records
+ * on a tape, which is later played twice: to size its lines, and to write them. */
+#include "ingest/intake.h"
+
+#include "runtime/work.h"
+
+/* Followed on the tape by the name, escaped. */
+typedef struct entry {
+    uint64_t at;   /* of the record's separator, in its piece */
+    uint64_t line; /* to put after the name, counted from the piece's start; 0 for none */
+    uint64_t name_bytes;
+} entry;
+
+enum { LONGEST_ESCAPED = 4 * SF_LONGEST_NAME };
+
+/* The length of the UTF-8 character here, or 0 if it is invalid or a control character. */
+static size_t character_bytes(const uint8_t *at, size_t left) {
+    static const uint32_t least[] = {[2] = 0xa0, [3] = 0x800, [4] = 0x10000};
+    if (*at < 0x80)
+        return *at >= ' ' && *at != 0x7f;
+    size_t bytes = (size_t)__builtin_clz(~((unsigned)*at << 24));
+    if (bytes < 2 || bytes > 4 || bytes > left)
+        return 0;
+    uint32_t code = *at & (0x7fU >> bytes);
+    for (size_t i = 1; i < bytes; i++) {
+        if (at[i] >> 6 != 2)
+            return 0;
+        code = code << 6 | (at[i] & 0x3fU);
+    }
+    bool surrogate = code >= 0xd800 && code <= 0xdfff;
+    bool breaks_line = code == 0x2028 || code == 0x2029;
+    return code < least[bytes] || code > 0x10ffff || surrogate || breaks_line ? 0 : bytes;
+}
+
+/* Writes \xNN for what would break TSV or JSON, and for a leading '#', a comment in BED. */
+static size_t escape(const uint8_t *name, size_t bytes, uint8_t *escaped) {
+    static const uint8_t hex[] = "0123456789abcdef";
+    uint8_t *out = escaped;
+    for (size_t at = 0; at < bytes;) {
+        size_t keep = at == 0 && *name == '#' ? 0 : character_bytes(name + at, bytes - at);
+        if (keep == 0) {
+            memcpy(out, (uint8_t[]){'\\', 'x', hex[name[at] >> 4], hex[name[at] & 15]}, 4);
+            out += 4;
+            at++;
+        }
+        for (; keep > 0; keep--)
+            *out++ = name[at++];
+    }
+    return (size_t)(out - escaped);
+}
+
+bool sf_table_note(sf_intake_worker *worker, uint64_t at, const uint8_t *name, size_t name_bytes,
+                   uint64_t line) {
+    uint8_t escaped[LONGEST_ESCAPED];
+    entry noted = {.at = at};
+    if (name_bytes == 0) {
+        const sf_input *input = worker->input;
+        const char *file = strcmp(input->path, "-") == 0 ? "stdin" : input->path + input->name_at;
+        name = (const uint8_t *)file;
+        name_bytes = io_min(sf_without_gzip_suffix(file), SF_LONGEST_NAME);
+        noted.line = line;
+        /* A file has no more lines than bytes. */
+        if (line > 0)
+            worker->tally.name_bytes += 1 + sf_decimal_digits(worker->piece->bytes.from + line);
+    }
+    noted.name_bytes = escape(name, name_bytes, escaped);
+    worker->tally.name_bytes += noted.name_bytes;
+    return !worker->intake->writes ||
+           (sf_deck_write(&worker->entry_deck, &noted, sizeof noted) &&
+            sf_deck_write(&worker->entry_deck, escaped, noted.name_bytes));
+}
+
+static uint8_t *put_number(uint8_t *out, char lead, uint64_t value) {
+    *out++ = (uint8_t)lead;
+    uint8_t *end = out + sf_decimal_digits(value);
+    for (uint8_t *digit = end; digit > out; value /= 10)
+        *--digit = (uint8_t)('0' + value % 10);
+    return end;
+}
+
+/* Makes the piece's lines, for `writer` if there is one, and adds up their bytes. */
+static bool play_lines(sf_deck *deck, sf_piece *piece, io_writer *writer, uint64_t *bytes) {
+    uint8_t line[SF_LONGEST_TABLE_LINE];
+    entry next;
+    sf_deck_play(deck, &piece->entries);
+    for (bool more = sf_deck_read(deck, &next, sizeof next); more;) {
+        entry record = next;
+        if (!sf_deck_read(deck, line, record.name_bytes))
+            break;
+        more = sf_deck_read(deck, &next, sizeof next);
+        uint64_t start = piece->start + record.at;
+        uint64_t end = more ? piece->start + next.at : piece->last_record_end;
+        uint8_t *out = line + record.name_bytes;
+        if (record.line > 0)
+            out = put_number(out, '#', piece->lines_before + record.line);
+        out = put_number(put_number(out, '\t', start), '\t', end - start - 1);
+        *out++ = '\n';
+        *bytes += (uint64_t)(out - line);
+        if (writer)
+            io_writer_write(writer, line, (size_t)(out - line));
+    }
+    return sf_deck_eject(deck);
+}
+
+typedef struct table_job {
+    sf_intake *intake;
+    uint64_t *bytes; /* of each piece's lines */
+} table_job;
+
+static bool size_lines(void *state, int number, uint64_t task) {
+    const table_job *table = state;
+    sf_intake *intake = table->intake;
+    return play_lines(&intake->workers[number].entry_deck, &intake->pieces.items[task], NULL,
+                      &table->bytes[task]);
+}
+
+static bool write_lines(void *state, int number, uint64_t task) {
+    sf_intake *intake = state;
+    sf_intake_worker *worker = &intake->workers[number];
+    sf_piece *piece = &intake->pieces.items[task];
+    uint64_t bytes = 0;
+    io_writer_open(&worker->writer, &intake->job->queues[number], &intake->table,
+                   piece->table_offset, worker->writer_buffer, SF_OUTPUT_BUFFER);
+    bool ok = play_lines(&worker->entry_deck, piece, &worker->writer, &bytes);
+    return io_writer_close(&worker->writer) && ok;
+}
+
+/* The tapes of other ranks' pieces are empty, so every rank can go over all. */
+bool sf_table_write(sf_intake *intake) {
+    sf_job *job = intake->job;
+    sf_range all = {0, intake->pieces.count};
+    table_job table = {intake, sf_alloc(job, all.to * sizeof *table.bytes)};
+    if (!table.bytes)
+        return false;
+    memset(table.bytes, 0, all.to * sizeof *table.bytes);
+    if (!sf_parallel_local(job, all, size_lines, &table) ||
+        !sf_combine(job, SF_SUM, table.bytes, all.to))
+        return false;
+    uint64_t size = 0;
+    for (size_t i = 0; i < all.to; i++) {
+        intake->pieces.items[i].table_offset = size;
+        size += table.bytes[i];
+    }
+    return sf_work_create(job, "records.tsv", SF_OUTPUT, size, &intake->table) &&
+           sf_parallel_local(job, all, write_lines, intake);
+}

@@ -1,0 +1,71 @@
+/* Runs an ingest inside the sandbox, and compares what it made with a plain list of records. */
+#ifndef TESTS_INGEST_HARNESS_H
+#define TESTS_INGEST_HARNESS_H
+
+#include "ingest/ingest.h"
+#include "support/sandbox.h"
+
+#include <criterion/criterion.h>
+
+/* A growing string of bytes, followed by a zero byte once anything is added. All zero is empty. */
+typedef struct bytes {
+    uint8_t *data;
+    size_t size;
+} bytes;
+
+#define LITERAL(text) text, sizeof(text) - 1
+
+void add_bytes(bytes *to, const void *data, size_t size);
+SF_PRINTF(2) void add_text(bytes *to, const char *format, ...);
+void add_gzip(bytes *to, const void *data, size_t size);
+void add_bgzf(bytes *to, const void *data, size_t size);
+void add_utf16(bytes *to, const char *ascii, bool big_endian);
+
+/* Writes the bytes to a file, and frees them. */
+void save(const char *path, bytes *content);
+void save_text(const char *path, const char *text);
+
+/* What an ingest must make. */
+typedef struct corpus {
+    bytes text, table;
+    uint64_t records;
+    uint8_t separator;
+} corpus;
+
+void add_record(corpus *to, const char *name, const void *symbols, size_t count);
+
+/* From names and symbols in turn. */
+corpus corpus_of(const char *const *records);
+#define CORPUS(...) corpus_of((const char *const[]){__VA_ARGS__, NULL})
+void corpus_free(corpus *expected);
+
+typedef struct trial {
+    sf_ingest_options options; /* a `max_length` of 0 is no limit */
+    int threads;               /* 0 is 1 */
+    sf_io_choice io;
+    sf_tuning tuning;
+
+    sufforge_status status;
+    char message[SF_MESSAGE_BYTES];
+    char notice[SF_MESSAGE_BYTES], warning[SF_MESSAGE_BYTES]; /* the last of each */
+    int warnings;
+    sf_ingested result;
+} trial;
+
+/* Starts the initialiser of a trial's options. */
+#define INPUTS(...)                               \
+    .inputs = (const char *const[]){__VA_ARGS__}, \
+    .input_count = sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *)
+
+/* Sets the limit, and makes the job report to the trial. */
+void watch(trial *run, sf_job *job);
+
+void attempt(trial *run);
+void expect_made(const sf_ingested *result, const corpus *expected);
+void expect_corpus(trial *run, const corpus *expected);
+
+/* The input is refused with a message that has each of these parts. */
+void expect_refusal_with(trial *run, const char *const *parts);
+#define expect_refusal(run, ...) expect_refusal_with(run, (const char *const[]){__VA_ARGS__, NULL})
+
+#endif
