@@ -3,7 +3,9 @@
 #include <errno.h>
 
 size_t io_stream_piece(size_t buffer_bytes) {
-    return io_align_down((buffer_bytes - IO_ALIGN) / (IO_STREAM_SLOTS + 1));
+    /* A writer's slot holds a piece, the unaligned rest of the last slot, and the slack. */
+    return io_align_down(io_min((buffer_bytes - IO_ALIGN) / (IO_STREAM_SLOTS + 1),
+                                buffer_bytes / IO_STREAM_SLOTS - 2 * IO_ALIGN));
 }
 
 /* A reader's slots lie side by side, so a piece may span two. The buffer starts with a margin of
@@ -41,6 +43,8 @@ void io_reader_open(io_reader *reader, io_queue *queue, io_file *file, uint64_t 
 }
 
 bool io_reader_refill(io_reader *reader, size_t bytes) {
+    if (reader->failed)
+        return false;
     if (bytes > reader->slot_bytes || bytes > reader->end - reader->next)
         return io_fail(reader->queue->io, EOVERFLOW, "read", reader->file->path);
     while ((size_t)(reader->limit - reader->cursor) < bytes) {
@@ -54,7 +58,8 @@ bool io_reader_refill(io_reader *reader, size_t bytes) {
             oldest_needed = number;
         }
         read_ahead(reader, oldest_needed + IO_STREAM_SLOTS);
-        if (!io_queue_wait(reader->queue, &reader->tickets[number % IO_STREAM_SLOTS]))
+        reader->failed = !io_queue_wait(reader->queue, &reader->tickets[number % IO_STREAM_SLOTS]);
+        if (reader->failed)
             return false;
         uint64_t from = reader->origin + number * reader->slot_bytes;
         reader->limit = slot + io_min(reader->slot_bytes, reader->end - from);
@@ -65,8 +70,8 @@ bool io_reader_refill(io_reader *reader, size_t bytes) {
 
 void io_reader_close(io_reader *reader) {
     for (unsigned i = 0; i < IO_STREAM_SLOTS; i++)
-        if (reader->tickets[i].pending && !io_queue_wait(reader->queue, &reader->tickets[i]))
-            reader->limit = reader->cursor;
+        if (reader->tickets[i].pending)
+            reader->failed |= !io_queue_wait(reader->queue, &reader->tickets[i]);
 }
 
 /* Moves to the next slot, whose bytes will go to `offset`. */

@@ -28,6 +28,7 @@ typedef struct io_reader {
     uint64_t started; /* slots requested so far */
     uint64_t arrived; /* slots waited for */
     const uint8_t *cursor, *limit;
+    bool failed;
 } io_reader;
 
 void io_reader_open(io_reader *reader, io_queue *queue, io_file *file, uint64_t offset,
