@@ -1,0 +1,41 @@
+#include "io/window.h"
+#include "rig.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+TestSuite(window, .init = rig_set_up, .fini = rig_tear_down);
+
+enum { BYTES = 70001 };
+
+Test(window, shows_any_range_and_maps_little_more) {
+    static const size_t edges[] = {0, 1, 4095, 4096, 4097, 65536, BYTES - 1, BYTES};
+    uint8_t *data = rig_open_random(BYTES);
+    io_window window = {0};
+    for (unsigned to = 0; to < sizeof edges / sizeof *edges; to++)
+        for (unsigned from = 0; from <= to; from++) {
+            size_t bytes = edges[to] - edges[from];
+            const uint8_t *seen = io_window_map(&window, &rig.file, edges[from], bytes,
+                                                (from + to) % 2 ? IO_SCAN : IO_PROBE);
+            cr_assert_not_null(seen, "%s", rig.message);
+            cr_assert_eq(memcmp(seen, data + edges[from], bytes), 0);
+            cr_assert_lt(window.mapped, bytes + (size_t)sysconf(_SC_PAGESIZE));
+        }
+    io_window_close(&window);
+    io_window_close(&window);
+    free(data);
+}
+
+Test(window, refuses_what_would_be_a_bus_error) {
+    io_window window = {0};
+    free(rig_open_random(BYTES));
+    cr_assert_null(io_window_map(&window, &rig.file, 1, BYTES, IO_PROBE));
+    expect_report(0, "'data' is shorter");
+    cr_assert_null(io_window_map(&window, &rig.file, UINT64_MAX, 2, IO_SCAN));
+    expect_report(0, "'data' is shorter");
+    rig_fail(IO_OP_MAP, 1, ENOMEM);
+    cr_assert_null(io_window_map(&window, &rig.file, 0, BYTES, IO_SCAN));
+    expect_report(ENOMEM, "cannot map 'data'");
+    cr_assert_null(window.base);
+}

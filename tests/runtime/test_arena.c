@@ -1,0 +1,62 @@
+#include "io/ints.h"
+#include "runtime/arena.h"
+
+#include <criterion/criterion.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define SIZE ((size_t)8 << 20)
+
+static sf_arena arena;
+
+static void set_up(void) {
+    cr_assert(sf_arena_open(&arena, SIZE + 100));
+}
+
+static void tear_down(void) {
+    sf_arena_close(&arena);
+}
+
+TestSuite(arena, .init = set_up, .fini = tear_down);
+
+Test(arena, buffers_are_aligned_apart_and_followed_by_slack) {
+    static const size_t sizes[] = {0, 1, IO_ALIGN - 64, IO_ALIGN - 63, IO_ALIGN, 100000};
+    const uint8_t *end = arena.base;
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        uint8_t *buffer = sf_arena_take(&arena, sizes[i]);
+        cr_assert(buffer >= end && (uintptr_t)buffer % IO_ALIGN == 0);
+        memset(buffer, 1, sizes[i] + 64);
+        end = buffer + sizes[i] + 64;
+    }
+}
+
+Test(arena, is_a_stack_with_a_hard_limit) {
+    cr_assert_null(sf_arena_take(&arena, SIZE_MAX));
+    cr_assert_null(sf_arena_take(&arena, SIZE - 63));
+    void *all = sf_arena_take(&arena, SIZE - 64);
+    cr_assert_not_null(all);
+    cr_assert_null(sf_arena_take(&arena, 0));
+    sf_arena_release(&arena, 0);
+    cr_assert_eq(sf_arena_take(&arena, 1), all);
+}
+
+static bool is_resident(uint8_t *page) {
+    unsigned char state = 0;
+    cr_assert_eq(mincore(page, (size_t)sysconf(_SC_PAGESIZE), &state), 0);
+    return state & 1;
+}
+
+Test(arena, what_is_set_aside_leaves_memory) {
+    uint8_t *top = arena.base + SIZE - SIZE / 8;
+    memset(sf_arena_take(&arena, SIZE - 64), 1, SIZE - 64);
+    cr_assert_not(sf_arena_shrink(&arena, 1));
+    cr_assert(is_resident(top));
+    sf_arena_release(&arena, 0);
+    cr_assert(sf_arena_shrink(&arena, SIZE / 8));
+    cr_assert_null(sf_arena_take(&arena, SIZE - SIZE / 8));
+    memset(sf_arena_take(&arena, SIZE - SIZE / 8 - 64), 2, SIZE - SIZE / 8);
+    cr_assert_not(is_resident(top), "no huge page reaches past the limit");
+    sf_arena_release(&arena, 0);
+    sf_arena_regrow(&arena, SIZE / 8);
+    cr_assert_not_null(sf_arena_take(&arena, SIZE - 64));
+}
