@@ -2,7 +2,14 @@
 
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 
-if(SUFFORGE_SANITIZE)
+if(SUFFORGE_FUZZ)
+  if(NOT CMAKE_C_COMPILER_ID MATCHES "Clang")
+    message(FATAL_ERROR "SUFFORGE_FUZZ needs clang: configure a new folder with CC=clang")
+  endif()
+  add_compile_options(-g -fsanitize=fuzzer-no-link)
+endif()
+
+if(SUFFORGE_SANITIZE OR SUFFORGE_FUZZ)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
