@@ -60,7 +60,7 @@ size_t sf_without_gzip_suffix(const char *path) {
     return length;
 }
 
-sufforge_format sf_format_by_name(sufforge_format wanted, const char *path) {
+static sufforge_format format_by_name(sufforge_format wanted, const char *path) {
     size_t length = sf_without_gzip_suffix(path);
     for (size_t i = 0; wanted == SUFFORGE_FORMAT_AUTO && i < COUNT(EXTENSIONS); i++)
         if (has_suffix(path, length, EXTENSIONS[i].suffix))
@@ -173,7 +173,7 @@ static bool check_gzip_name(sf_job *job, const sf_input_head *head, const sf_inp
 
 bool sf_detect_format(sf_job *job, sufforge_format wanted, const sf_input_head *head,
                       sf_input_kind *kind) {
-    *kind = (sf_input_kind){sf_format_by_name(wanted, head->name),
+    *kind = (sf_input_kind){format_by_name(wanted, head->name),
                             wanted == SUFFORGE_FORMAT_AUTO ? SF_BY_EXTENSION : SF_BY_OPTION,
                             sf_encoding_of(head)};
     if (kind->format == SUFFORGE_FORMAT_AUTO) {

@@ -29,9 +29,6 @@ typedef struct sf_input_head {
 IO_CHECKED bool sf_detect_format(sf_job *job, sufforge_format wanted, const sf_input_head *head,
                                  sf_input_kind *kind);
 
-/* `wanted`, else what the extension says, else AUTO. */
-sufforge_format sf_format_by_name(sufforge_format wanted, const char *path);
-
 /* The length of a path without its ".gz" or the like. */
 size_t sf_without_gzip_suffix(const char *path);
 

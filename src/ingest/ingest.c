@@ -7,7 +7,6 @@
 #include <stdlib.h>
 
 #define BATCH_BYTES (128 * SF_KIB)
-#define JSON_PER_WORKER (256 * SF_KIB)
 
 /* For tables by piece, which are made once the rest is shared out. */
 #define MARGIN (512 * SF_KIB)
@@ -46,8 +45,7 @@ static bool open_worker(sf_intake *intake, int number) {
     sf_intake_worker *worker = &intake->workers[number];
     sf_reader_options options = {.format = intake->options->format,
                                  .keep_case = intake->options->keep_case,
-                                 .field = field_of(intake->options),
-                                 .json = &intake->json};
+                                 .field = field_of(intake->options)};
     worker->intake = intake;
     worker->batch_room = sf_limit(job, BATCH_BYTES);
     worker->batch = sf_alloc(job, worker->batch_room);
@@ -57,24 +55,14 @@ static bool open_worker(sf_intake *intake, int number) {
            sf_deck_init(&worker->entry_deck, job, &intake->scratch, number) && sf_alive(job);
 }
 
-/* What the workers leave goes to the tapes, and mostly to Jansson if it may be needed. */
-static bool share_out_memory(sf_intake *intake) {
+static bool open_scratch(sf_intake *intake) {
     sf_job *job = intake->job;
-    size_t spare = sf_available(job) - io_min(sf_available(job), MARGIN);
-    if (intake->pieces.may_be_json) {
-        size_t each = io_min(JSON_PER_WORKER, spare / 4 / (size_t)job->threads);
-        size_t all = io_align_down(spare / 8 * 7);
-        if (!sf_set_aside(job, all))
-            return false;
-        intake->json_memory = all;
-        intake->json.each = each;
-        intake->json.shared = all - each * (size_t)job->threads;
-        spare -= all;
-    }
-    size_t bytes = job->config.tuning.on_disk ? 0 : io_min(spare, job->useful_memory);
+    size_t spare = sf_working_memory(job);
+    size_t bytes = job->config.tuning.on_disk ? 0 : spare - io_min(spare, MARGIN);
     uint8_t *memory = sf_alloc(job, bytes);
-    io_scratch_open(&intake->scratch, &job->io, job->config.scratch_folder, SF_TAPE_PAGE, memory,
-                    memory ? bytes : 0);
+    if (memory)
+        io_scratch_open(&intake->scratch, &job->io, job->config.scratch_folder, SF_TAPE_PAGE,
+                        memory, bytes);
     return memory != NULL;
 }
 
@@ -89,7 +77,7 @@ static bool open_intake(sf_intake *intake) {
     bool ok = intake->workers != NULL;
     for (int number = 0; ok && number < job->threads; number++)
         ok = open_worker(intake, number);
-    return ok && share_out_memory(intake);
+    return ok && open_scratch(intake);
 }
 
 static void close_intake(sf_intake *intake, size_t mark) {
@@ -102,9 +90,7 @@ static void close_intake(sf_intake *intake, size_t mark) {
         sf_record_reader_close(&intake->workers[number].reader);
     free(intake->workers);
     io_scratch_close(&intake->scratch);
-    pthread_mutex_destroy(&intake->json.lock);
     pthread_mutex_destroy(&intake->lock);
-    sf_take_back(job, intake->json_memory);
     sf_release(job, mark);
 }
 
@@ -222,11 +208,8 @@ static bool read_inputs(sf_intake *intake, sf_ingested *result, sf_tally *tally)
 }
 
 static sf_intake intake_for(sf_job *job, const sf_ingest_options *options, bool writes) {
-    return (sf_intake){.job = job,
-                       .options = options,
-                       .json = {.lock = PTHREAD_MUTEX_INITIALIZER},
-                       .writes = writes,
-                       .lock = PTHREAD_MUTEX_INITIALIZER};
+    return (sf_intake){
+        .job = job, .options = options, .writes = writes, .lock = PTHREAD_MUTEX_INITIALIZER};
 }
 
 bool sf_ingest(sf_job *job, const sf_ingest_options *options, sf_ingested *result) {

@@ -44,8 +44,6 @@ typedef struct sf_intake {
     sf_pieces pieces;
     sf_intake_worker *workers;
     io_scratch scratch; /* the job's own is sized by the text's length, which is not known yet */
-    sf_json_budget json;
-    size_t json_memory; /* set aside for it */
     bool writes;        /* false to measure only */
     io_file text, table;
     _Atomic uint64_t symbols; /* that this rank has seen so far */

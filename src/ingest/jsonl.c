@@ -1,119 +1,247 @@
-/* JSON Lines, through Jansson. */
+/* JSON Lines, through Jansson.
+ *
+ * Jansson builds the tree of all that it is given, on the heap and so outside the memory budget.
+ * It gets a small line whole. A large one is taken apart at its brackets and commas, and Jansson
+ * gets the values, a long string in chunks. So a line may be larger than memory. */
 #include "ingest/parsers.h"
 
 #include <jansson.h>
-#include <malloc.h>
 
-/* Upper bounds on what Jansson allocates: it holds a string in a buffer that doubles and again
- * decoded, and every value and key is a node. */
-enum { COST_OF_BYTE = 4, COST_OF_NODE = 96, COST_OF_CONTAINER = 320 };
+enum {
+    MOST_NODES = 512, /* of a small line */
+    CHUNK_BYTES = 8192,
+    DEEPEST = 2048,
+    DECODING = JSON_DECODE_ANY | JSON_ALLOW_NUL | JSON_DECODE_INT_AS_REAL | JSON_REJECT_DUPLICATES,
+};
 
-/* One line on its way to Jansson. */
-typedef struct json_line {
+typedef struct walk {
+    sf_record_reader *reader;
     sf_scanner *scanner;
-    sf_json_budget *budget;
-    size_t cost;
-    bool in_string, escaped;
-    bool holds_lock;
-} json_line;
-
-static void add_cost(json_line *line, const uint8_t *data, size_t bytes) {
-    line->cost += bytes * COST_OF_BYTE;
-    for (size_t i = 0; i < bytes; i++) {
-        if (line->escaped)
-            line->escaped = false;
-        else if (data[i] == '"')
-            line->in_string = !line->in_string;
-        else if (line->in_string)
-            line->escaped = data[i] == '\\';
-        else if (data[i] == '{' || data[i] == '[')
-            line->cost += COST_OF_CONTAINER;
-        else if (data[i] == ',' || data[i] == ':')
-            line->cost += COST_OF_NODE;
-    }
-}
-
-static bool too_large(const json_line *line) {
-    return line->cost > line->budget->each + line->budget->shared;
-}
-
-static size_t supply(void *buffer, size_t most, void *state) {
-    json_line *line = state;
-    const uint8_t *data;
-    size_t bytes = sf_take_from_line(line->scanner, most, &data);
-    if (bytes == 0)
-        return 0;
-    add_cost(line, data, bytes);
-    if (too_large(line))
-        return (size_t)-1;
-    if (line->cost > line->budget->each && !line->holds_lock) {
-        pthread_mutex_lock(&line->budget->lock);
-        line->holds_lock = true;
-    }
-    memcpy(buffer, data, bytes);
-    return bytes;
-}
-
-static const char *remedy_for(const json_error_t *error) {
-    switch (json_error_code(error)) {
-    case json_error_stack_overflow:
-        return "values may nest 2048 deep";
-    case json_error_invalid_utf8:
-        return "convert the file to UTF-8 with iconv";
-    case json_error_premature_end_of_input:
-    case json_error_end_of_input_expected:
-        return "each line must hold one whole object, as jq -c prints them";
-    default:
-        return "correct or remove the line; jq -c puts each object on one line";
-    }
-}
-
-static bool pass_field(sf_record_reader *reader, const json_t *object) {
-    const sf_record_sink *sink = &reader->sink;
-    const char *field = reader->options.field;
-    const json_t *value = json_object_get(object, field);
-    if (!json_is_string(value))
-        return sf_refuse(
-            &reader->scanner,
-            "the field \"%.100s\" is %s; name the one that holds the text with --field", field,
-            value ? "not a string" : "missing");
-    return sink->begin(sink->state, reader->cleaned, 0, reader->scanner.line) &&
-           sink->append(sink->state, (const uint8_t *)json_string_value(value),
-                        json_string_length(value));
-}
-
-static bool parse_line(sf_record_reader *reader, json_line *line) {
+    uint8_t *token; /* on its way to Jansson */
+    size_t token_bytes;
+    const char *unmatched; /* the rest of the field's name while a key equals it, else NULL */
+    bool found;            /* the field */
     json_error_t error;
-    json_t *object =
-        json_load_callback(supply, line, JSON_ALLOW_NUL | JSON_DECODE_INT_AS_REAL, &error);
+} walk;
+
+typedef enum string_use { CHECK_ONLY, AS_KEY, AS_TEXT } string_use;
+
+static bool refuse_syntax(const walk *line, const char *expected) {
+    int found = sf_peek(line->scanner);
+    if (found == '\n' || found == SF_END_OF_TEXT)
+        return sf_refuse(line->scanner, "the JSON object is cut short: the file is truncated, or "
+                                        "needs jq -c to put each object on one line");
+    return sf_refuse(line->scanner, "invalid JSON, expected %s before '%c'; correct the line",
+                     expected, found > ' ' && found <= '~' ? found : '?');
+}
+
+static int peek_token(walk *line) {
+    while (sf_is_blank(sf_peek(line->scanner)))
+        line->scanner->next++;
+    return sf_peek(line->scanner);
+}
+
+static bool skip_token(walk *line, int mark) {
+    bool found = peek_token(line) == mark;
+    line->scanner->next += found;
+    return found;
+}
+
+/* Moves a byte to the token and returns it, unless the line ends. */
+static int take(walk *line) {
+    int byte = sf_peek(line->scanner);
+    if (byte == '\n' || byte == SF_END_OF_TEXT)
+        return SF_END_OF_TEXT;
+    line->token[line->token_bytes++] = *line->scanner->next++;
+    return byte;
+}
+
+static json_t *decode_token(walk *line) {
+    json_t *value = json_loadb((char *)line->token, line->token_bytes, DECODING, &line->error);
+    if (!value)
+        sf_refuse(line->scanner, "invalid JSON, %s; %s", line->error.text,
+                  json_error_code(&line->error) == json_error_invalid_utf8
+                      ? "convert the file to UTF-8 with iconv"
+                      : "correct the line");
+    return value;
+}
+
+/* Takes what follows a backslash. Returns whether that is the first half of a surrogate pair. */
+static bool take_escape(walk *line) {
+    if (take(line) != 'u')
+        return false;
+    int first = take(line) | 0x20;
+    int second = take(line) | 0x20;
+    take(line);
+    take(line);
+    return first == 'd' && (second == '8' || second == '9' || second == 'a' || second == 'b');
+}
+
+/* Makes a string of its own from the next part of one, ending between two characters. */
+static void take_chunk(walk *line) {
+    bool in_pair = false;
+    line->token[0] = '"';
+    line->token_bytes = 1;
+    for (int byte; (byte = sf_peek(line->scanner)) != '"' && line->token_bytes < 2 * CHUNK_BYTES;) {
+        bool inside_character = in_pair || (byte & 0xc0) == 0x80;
+        if ((line->token_bytes >= CHUNK_BYTES && !inside_character) || take(line) == SF_END_OF_TEXT)
+            break;
+        in_pair = byte == '\\' && take_escape(line);
+    }
+    line->token[line->token_bytes++] = '"';
+}
+
+static bool use_chunk(walk *line, const json_t *chunk, string_use use) {
+    const sf_record_sink *sink = &line->reader->sink;
+    const char *text = json_string_value(chunk);
+    size_t bytes = json_string_length(chunk);
+    if (use == AS_KEY && line->unmatched) {
+        bool equal = bytes <= strlen(line->unmatched) && memcmp(line->unmatched, text, bytes) == 0;
+        line->unmatched = equal ? line->unmatched + bytes : NULL;
+    }
+    return use != AS_TEXT || sink->append(sink->state, (const uint8_t *)text, bytes);
+}
+
+/* The opening quote has been skipped. */
+static bool walk_string(walk *line, string_use use) {
+    for (bool more = true; more;) {
+        take_chunk(line);
+        int after = sf_peek(line->scanner);
+        if (after == '\n' || after == SF_END_OF_TEXT)
+            return refuse_syntax(line, "'\"'");
+        json_t *chunk = decode_token(line);
+        bool ok = chunk && use_chunk(line, chunk, use);
+        json_decref(chunk);
+        if (!ok)
+            return false;
+        more = after != '"';
+    }
+    line->scanner->next++;
+    return true;
+}
+
+static bool token_is(const walk *line, const char *word) {
+    return line->token_bytes == strlen(word) && memcmp(line->token, word, line->token_bytes) == 0;
+}
+
+static bool walk_scalar(walk *line) {
+    line->token_bytes = 0;
+    for (int byte; (byte = sf_peek(line->scanner)) > ' ' && !strchr(",:[]{}\"", byte) &&
+                   line->token_bytes < SF_SPAN_BYTES;)
+        take(line);
+    if (line->token_bytes == 0)
+        return refuse_syntax(line, "a value");
+    /* These are not JSON, but Python writes them. */
+    if (token_is(line, "NaN") || token_is(line, "Infinity") || token_is(line, "-Infinity"))
+        return true;
+    json_t *value = decode_token(line);
+    bool ok = value != NULL;
+    json_decref(value);
+    return ok;
+}
+
+static bool refuse_field(const walk *line, const char *problem) {
+    return sf_refuse(line->scanner,
+                     "the field \"%.100s\" %s; correct the line, or name the field that holds the "
+                     "text with --field",
+                     line->reader->options.field, problem);
+}
+
+static bool walk_field(walk *line) {
+    const sf_record_sink *sink = &line->reader->sink;
+    if (line->found)
+        return refuse_field(line, "occurs twice");
+    line->found = true;
+    int first = peek_token(line);
+    if (first == '\n' || first == SF_END_OF_TEXT)
+        return refuse_syntax(line, "a value");
+    if (!skip_token(line, '"'))
+        return refuse_field(line, "is not a string");
+    return sink->begin(sink->state, line->token, 0, line->scanner->line) &&
+           walk_string(line, AS_TEXT);
+}
+
+static bool walk_value(walk *line, int depth);
+
+static bool walk_member(walk *line, int depth) {
+    line->unmatched = depth == 1 ? line->reader->options.field : NULL;
+    if (!skip_token(line, '"'))
+        return refuse_syntax(line, "a key");
+    if (!walk_string(line, AS_KEY))
+        return false;
+    if (!skip_token(line, ':'))
+        return refuse_syntax(line, "':'");
+    return line->unmatched && !*line->unmatched ? walk_field(line) : walk_value(line, depth);
+}
+
+static bool walk_value(walk *line, int depth) {
+    if (skip_token(line, '"'))
+        return walk_string(line, CHECK_ONLY);
+    bool object = skip_token(line, '{');
+    if (!object && !skip_token(line, '['))
+        return walk_scalar(line);
+    if (depth == DEEPEST)
+        return sf_refuse(line->scanner, "values nest more than %d deep; flatten them", DEEPEST);
+    int closer = object ? '}' : ']';
+    if (skip_token(line, closer))
+        return true;
+    do
+        if (!(object ? walk_member(line, depth + 1) : walk_value(line, depth + 1)))
+            return false;
+    while (skip_token(line, ','));
+    return skip_token(line, closer) || refuse_syntax(line, object ? "',' or '}'" : "',' or ']'");
+}
+
+static bool walk_line(sf_record_reader *reader) {
+    walk line = {.reader = reader, .scanner = &reader->scanner, .token = reader->cleaned};
+    if (!walk_value(&line, 0))
+        return false;
+    int after = peek_token(&line);
+    if (after != '\n' && after != SF_END_OF_TEXT)
+        return sf_refuse(line.scanner,
+                         "more follows the JSON object; put each on a line of its own with jq -c");
+    return line.found || refuse_field(&line, "is missing");
+}
+
+/* NULL unless the line lies in the span, is small and is valid. */
+static json_t *decode_small_line(const sf_scanner *scanner, const uint8_t **end) {
+    size_t nodes = 0;
+    *end = memchr(scanner->next, '\n', (size_t)(scanner->end - scanner->next));
+    if (!*end)
+        return NULL;
+    size_t bytes = (size_t)(*end - scanner->next);
+    for (const uint8_t *at = scanner->next; at < scanner->next + bytes; at++)
+        nodes += *at == ',' || *at == '[' || *at == '{';
+    /* Jansson overlooks a zero byte after a number. */
+    if (nodes > MOST_NODES || memchr(scanner->next, 0, bytes))
+        return NULL;
+    return json_loadb((const char *)scanner->next, bytes, DECODING, NULL);
+}
+
+/* A faulty line is walked too, so that its message does not depend on its size. */
+static bool parse_line(sf_record_reader *reader) {
+    const sf_record_sink *sink = &reader->sink;
+    const uint8_t *end;
+    json_t *object = decode_small_line(&reader->scanner, &end);
+    const json_t *text = json_object_get(object, reader->options.field);
     bool ok;
-    if (too_large(line))
-        ok = sf_refuse(line->scanner,
-                       "the line is too large to parse in the %zu MiB that the budget leaves; "
-                       "raise --memory",
-                       (line->budget->each + line->budget->shared) / SF_MIB);
-    else if (!object)
-        ok = sf_refuse(line->scanner, "invalid JSON, %s; %s", error.text, remedy_for(&error));
-    else
-        ok = pass_field(reader, object);
+    if (json_is_string(text)) {
+        ok = sink->begin(sink->state, end, 0, reader->scanner.line) &&
+             sink->append(sink->state, (const uint8_t *)json_string_value(text),
+                          json_string_length(text));
+        reader->scanner.next = end;
+    } else {
+        ok = walk_line(reader);
+    }
     json_decref(object);
     return ok;
 }
 
 bool sf_parse_jsonl(sf_record_reader *reader) {
-    sf_scanner *scanner = &reader->scanner;
-    for (int first; (first = sf_skip_space(scanner)) != SF_END_OF_TEXT;) {
+    for (int first; (first = sf_skip_space(&reader->scanner)) != SF_END_OF_TEXT;) {
         if (first != '{')
-            return sf_refuse_start(scanner, first, "a JSON object");
-        json_line line = {.scanner = scanner, .budget = reader->options.json};
-        bool ok = parse_line(reader, &line);
-        if (line.holds_lock) {
-#ifdef __GLIBC__
-            (void)malloc_trim(0); /* or the line's memory would stay with this thread */
-#endif
-            pthread_mutex_unlock(&line.budget->lock);
-        }
-        if (!ok)
+            return sf_refuse_start(&reader->scanner, first, "a JSON object");
+        if (!parse_line(reader))
             return false;
     }
     return true;

@@ -149,8 +149,6 @@ static size_t size_up(planner *plan) {
     size_t pipes = 0;
     for (size_t file = 0; file < pieces->inputs.count; file++) {
         const sf_input *input = pieces->inputs.files[file];
-        sufforge_format format = sf_format_by_name(plan->options->format, input->path);
-        pieces->may_be_json |= format == SUFFORGE_FORMAT_AUTO || format == SUFFORGE_FORMAT_JSONL;
         pieces->input_bytes += input->size;
         pieces->likely_length += likely_bytes(input);
         pipes += input->type == SF_INPUT_PIPE;

@@ -35,7 +35,6 @@ typedef struct sf_pieces {
     size_t count;
     uint64_t input_bytes; /* of all files */
     uint64_t likely_length, least_length;
-    bool may_be_json;
 } sf_pieces;
 
 /* Fills in the rest from `pieces->inputs`, in the arena, the same on every rank. It reads the

@@ -15,19 +15,11 @@ typedef struct sf_record_sink {
     bool (*append)(void *state, const uint8_t *symbols, size_t count);
 } sf_record_sink;
 
-/* Memory set aside for Jansson, which builds the tree of a whole line. Each reader may use `each`
- * bytes, and one at a time `shared` more. */
-typedef struct sf_json_budget {
-    size_t each, shared;
-    pthread_mutex_t lock;
-} sf_json_budget;
-
 typedef struct sf_reader_options {
     sufforge_format format;
-    bool keep_case;       /* of FASTA and FASTQ */
-    bool lines;           /* but for those two, every line that is not empty is a record */
-    const char *field;    /* of JSON Lines */
-    sf_json_budget *json; /* NULL if no input can be read as JSON Lines */
+    bool keep_case;    /* of FASTA and FASTQ */
+    bool lines;        /* but for those two, every line that is not empty is a record */
+    const char *field; /* of JSON Lines */
 } sf_reader_options;
 
 typedef struct sf_record_reader {
@@ -36,7 +28,7 @@ typedef struct sf_record_reader {
     sf_feed feed;
     sf_scanner scanner; /* after a read: the file's kind, and its last line */
     uint8_t *decoded;   /* the scanner's buffer */
-    uint8_t *cleaned;   /* a name, or a span's symbols */
+    uint8_t *cleaned;   /* a name, a span's symbols or a JSON token */
 } sf_record_reader;
 
 /* Takes about 1.5 MiB from the arena. The reader then serves any one thread, for any number of

@@ -117,7 +117,9 @@ static bool read_file(sf_intake_worker *worker, uint64_t file) {
         return true;
     worker->tally.files[scanner->kind.format]++;
     if (piece->records == records)
-        sf_tell(worker->intake->job, SUFFORGE_WARNING, "'%s' holds no records", path);
+        sf_tell(worker->intake->job, SUFFORGE_WARNING,
+                "'%s' holds no records; a download or an export may have failed",
+                strcmp(path, "-") == 0 ? "standard input" : path);
     return true;
 }
 

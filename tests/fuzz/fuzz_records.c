@@ -23,7 +23,6 @@ typedef struct outcome {
 
 static sf_job job;
 static sf_record_reader reader;
-static sf_json_budget budget = {SF_KIB, 64 * SF_KIB, PTHREAD_MUTEX_INITIALIZER};
 static outcome latest;
 static int file;
 static char path[32];
@@ -49,7 +48,7 @@ static bool begin(void *state, const uint8_t *name, size_t name_bytes, uint64_t 
 
 static void set_up(void) {
     sf_job_config config = {.memory = 32 * SF_MIB, .threads = 1, .io = SF_IO_SYNC};
-    sf_reader_options options = {.field = "text", .json = &budget};
+    sf_reader_options options = {.field = "text"};
     file = memfd_create("input", 0);
     (void)snprintf(path, sizeof path, "/proc/self/fd/%d", file);
     require(
