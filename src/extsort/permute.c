@@ -24,7 +24,7 @@ static size_t largest_block(const sf_job *job, const sf_permute_spec *spec) {
 
 static unsigned widest_window_bits(const sf_job *job, const sf_permute_spec *spec) {
     size_t each = spec->drain_memory / (size_t)job->threads;
-    size_t fixed = readers_bytes(job, spec) + spec->extra_bytes + 4 * IO_ALIGN;
+    size_t fixed = readers_bytes(job, spec) + spec->extra_bytes + spec->table_margin + 4 * IO_ALIGN;
     uint64_t positions = io_max(each > fixed ? each - fixed : 0, IO_ALIGN);
     positions = spec->slot_bytes ? positions / spec->slot_bytes : UINT64_MAX / 2;
     if (spec->widest_window)
@@ -199,7 +199,7 @@ static bool drain_windows(tier *leaves) {
     sf_job *job = draining->job;
     size_t mark = sf_mark(job);
     uint64_t window = io_min((uint64_t)1 << leaves->bucket_bits, spec->positions);
-    leaves->table_bytes = io_align_up(window * spec->slot_bytes + 64);
+    leaves->table_bytes = io_align_up(window * spec->slot_bytes + spec->table_margin + 64);
     leaves->reader_bytes = io_align_down(readers_bytes(job, spec) / 2 / draining->lanes);
     leaves->memory = sf_alloc(job, (size_t)job->threads * worker_bytes(leaves));
     bool ok = leaves->memory != NULL;

@@ -21,6 +21,7 @@ typedef struct sf_permute_spec {
     size_t slot_bytes;      /* of the consumer's table, for each position of a window */
     size_t extra_bytes;     /* that each worker of the consumer needs besides */
     uint64_t widest_window; /* 0 for as wide as memory allows */
+    size_t table_margin;    /* bytes of the table past its last slot */
 } sf_permute_spec;
 
 typedef struct sf_permute {

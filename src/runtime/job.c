@@ -128,11 +128,19 @@ static size_t choose_page_bytes(const sf_job *job, uint64_t scratch_bytes) {
     return page;
 }
 
+static uint64_t scratch_share(const sf_job *job, uint64_t length) {
+    return length / (uint64_t)job->ranks * SCRATCH_PER_SYMBOL + 4 * SF_MIB;
+}
+
+uint64_t sf_scratch_slack(const sf_job *job, uint64_t length) {
+    uint64_t buckets = io_min(length / (512 * SF_KIB) + 32 * (uint64_t)job->threads, 1024);
+    return buckets * choose_page_bytes(job, scratch_share(job, length)) * (uint64_t)job->ranks;
+}
+
 void sf_job_plan(sf_job *job, uint64_t length) {
     if (job->scratch.io)
         return;
-    uint64_t share = length / (uint64_t)job->ranks;
-    uint64_t scratch_bytes = share * SCRATCH_PER_SYMBOL + 4 * SF_MIB;
+    uint64_t scratch_bytes = scratch_share(job, length);
     job->useful_memory = io_max(job->useful_memory, length / 2);
     size_t available = sf_available(job);
     size_t working = scratch_bytes <= available / 2 ? available / 2 : job->useful_memory;

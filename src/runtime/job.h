@@ -68,6 +68,9 @@ void sf_job_close(sf_job *job);
  * released; a second call does nothing. */
 void sf_job_plan(sf_job *job, uint64_t length);
 
+/* The most disk that partly filled pages add to the scratch for a text of `length` symbols. */
+uint64_t sf_scratch_slack(const sf_job *job, uint64_t length);
+
 /* Records a failure, from any thread. Returns false. */
 SF_PRINTF(3) bool sf_fail(sf_job *job, sufforge_status status, const char *format, ...);
 

@@ -54,7 +54,7 @@ static void check(sf_job *job, experiment test, bool in_order) {
     sf_job_plan(job, test.records);
     size_t mark = sf_mark(job);
     size_t memory = sf_working_memory(job);
-    sf_permute_spec spec = {test.positions, test.records, 3, memory, memory, 8, 0, 0};
+    sf_permute_spec spec = {test.positions, test.records, 3, memory, memory, 8, 0, 0, 0};
     test.sums = calloc(test.positions + 1, sizeof *test.sums);
     bool ok = sf_permute_open(&test.lanes[0], job, &spec) && sf_parallel(job, 9, produce, &test) &&
               sf_permute_seal(&test.lanes[0]);

@@ -1,0 +1,277 @@
+#include "extsort/buckets.h"
+
+#include "extsort/reader.h"
+#include "extsort/sampler.h"
+
+#include <stdlib.h>
+
+/* Offsets have 32 bits, and no bucket may keep a request to stop waiting. */
+#define LARGEST_BUCKET_BYTES (128 * SF_MIB)
+#define FEWEST_RECORDS 8
+
+sf_bucket_sorter sf_bucket_sorter_for(sf_job *job, const sf_sort_spec *spec, size_t memory) {
+    size_t threads = (size_t)job->threads;
+    size_t record_bytes = spec->ordering.record_bytes;
+    size_t each = memory / threads - io_align_up(spec->consumer_bytes);
+    /* Two buckets, since the next is read while one is sorted, and two arrays of entries. The
+     * rest is for the blocks' padding and the last block's empty part. */
+    size_t capacity = each / 16 * 14 / (2 * record_bytes + 2 * sizeof(uint64_t));
+    capacity = sf_limit(job, io_min(capacity, LARGEST_BUCKET_BYTES / record_bytes));
+    return (sf_bucket_sorter){.job = job,
+                              .spec = spec,
+                              .memory = each * threads,
+                              .capacity = io_max(capacity, FEWEST_RECORDS),
+                              .row = spec->first_row};
+}
+
+uint64_t sf_buckets_needed(const sf_bucket_sorter *sorter, uint64_t records) {
+    return io_div_up(records, sorter->capacity * 2 / 3);
+}
+
+size_t sf_sort_block_bytes(const sf_bucket_sorter *sorter) {
+    return sorter->memory / (size_t)sorter->job->threads / 32;
+}
+
+/* Some blocks of a bucket that become one run. */
+typedef struct piece {
+    size_t bucket;
+    sf_range blocks;
+    uint64_t first_row, group_row;
+    bool uniform;
+} piece;
+
+typedef struct batch {
+    const sf_bucket_sorter *sorter;
+    sf_spool *spool;
+    const sf_cuts *cuts;
+    const piece *pieces;
+    size_t count;
+    _Atomic size_t next;
+    uint8_t *memory; /* for each worker: two buffers, then two arrays of entries */
+    size_t buffer_bytes, entries_bytes;
+} batch;
+
+static size_t records_of(const sf_spool *spool, const piece *part) {
+    return io_min(part->blocks.to * spool->block_records, spool->buckets[part->bucket].count) -
+           part->blocks.from * spool->block_records;
+}
+
+static uint8_t *buffer_of(const batch *all, int worker, unsigned which) {
+    return all->memory + 2 * (all->buffer_bytes + all->entries_bytes) * (size_t)worker +
+           which * all->buffer_bytes;
+}
+
+/* Claims the next piece, and starts reading it. */
+static const piece *load_next(batch *all, int worker, unsigned which, io_ticket *ticket) {
+    size_t next = all->next++;
+    if (next >= all->count)
+        return NULL;
+    const piece *part = &all->pieces[next];
+    sf_spool_load(all->spool, worker, ticket, part->bucket, part->blocks,
+                  buffer_of(all, worker, which));
+    return part;
+}
+
+static bool sort_piece(const batch *all, int worker, unsigned which, const piece *part) {
+    const sf_bucket_sorter *sorter = all->sorter;
+    const sf_sort_spec *spec = sorter->spec;
+    const sf_ordering *ordering = &spec->ordering;
+    const uint8_t *below = sf_cut_below(all->cuts, part->bucket);
+    const uint8_t *above = sf_cut_above(all->cuts, part->bucket);
+    uint64_t *entries = (uint64_t *)buffer_of(all, worker, 2);
+    sf_run run = {.worker = worker,
+                  .extra = sorter->extras + (size_t)worker * io_align_up(spec->consumer_bytes),
+                  .first_row = part->first_row,
+                  .count = records_of(all->spool, part),
+                  .base = buffer_of(all, worker, which),
+                  .previous =
+                      below && sf_cut_kind_of(ordering, below) == SF_AFTER_RECORD ? below : NULL,
+                  .group_row = part->group_row,
+                  .uniform = part->uniform,
+                  .ordering = ordering,
+                  .sort_words = sf_word_sorter_for(sorter->job),
+                  .entries = entries,
+                  .spare = entries + all->entries_bytes / sizeof *entries};
+    if (!part->uniform)
+        sf_spool_free(all->spool, part->bucket, SF_NO_BLOCK);
+    sf_run_sort(&run, (sf_blocks){all->spool->block_records, all->spool->block_bytes},
+                below ? sf_key_word(ordering, below, 0) : 0,
+                above ? sf_key_word(ordering, above, 0) : ordering->masks[0]);
+    return spec->consume(spec->state, &run) && sf_advance(sorter->job, run.count);
+}
+
+static void sort_claimed_pieces(void *state, int worker) {
+    batch *all = state;
+    sf_job *job = all->sorter->job;
+    io_ticket tickets[2] = {{0}};
+    const piece *part = load_next(all, worker, 0, &tickets[0]);
+    for (unsigned which = 0; part; which ^= 1) {
+        bool ok = io_queue_wait(&job->queues[worker], &tickets[which]) && sf_alive(job);
+        /* Near the end, reading ahead would take the last pieces from idle workers. */
+        bool ahead = ok && all->next + (size_t)job->threads <= all->count;
+        const piece *next = ahead ? load_next(all, worker, which ^ 1, &tickets[which ^ 1]) : NULL;
+        ok = ok && sort_piece(all, worker, which, part);
+        part = next || !ok ? next : load_next(all, worker, which ^ 1, &tickets[which ^ 1]);
+    }
+}
+
+static bool sort_pieces(const sf_bucket_sorter *sorter, sf_spool *spool, const sf_cuts *cuts,
+                        const piece *pieces, size_t count) {
+    sf_job *job = sorter->job;
+    size_t mark = sf_mark(job);
+    size_t largest = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = io_max(largest, records_of(spool, &pieces[i]));
+    batch all = {.sorter = sorter,
+                 .spool = spool,
+                 .cuts = cuts,
+                 .pieces = pieces,
+                 .count = count,
+                 .buffer_bytes = io_div_up(largest, spool->block_records) * spool->block_bytes,
+                 .entries_bytes = io_align_up((largest + SF_SLICE) * sizeof(uint64_t))};
+    all.memory = sf_alloc(job, 2 * (all.buffer_bytes + all.entries_bytes) * (size_t)job->threads);
+    bool ok = all.memory && sf_on_workers(job, sort_claimed_pieces, &all);
+    sf_release(job, mark);
+    return ok;
+}
+
+/* A bucket of one key needs no sorting, and goes to the consumer in pieces. */
+static bool pass_on_uniform(const sf_bucket_sorter *sorter, sf_spool *spool, const sf_cuts *cuts,
+                            const piece *whole) {
+    enum { AT_ONCE = 256 };
+    uint64_t step = io_max(sorter->capacity / 4 / spool->block_records, 1);
+    piece pieces[AT_ONCE];
+    bool ok = true;
+    for (uint64_t block = 0; ok && block < whole->blocks.to;) {
+        size_t count = 0;
+        for (; count < AT_ONCE && block < whole->blocks.to; block += step)
+            pieces[count++] = (piece){.bucket = whole->bucket,
+                                      .blocks = {block, io_min(block + step, whole->blocks.to)},
+                                      .first_row = whole->first_row + block * spool->block_records,
+                                      .group_row = whole->first_row,
+                                      .uniform = true};
+        ok = sort_pieces(sorter, spool, cuts, pieces, count);
+        sf_spool_free(spool, whole->bucket, block);
+    }
+    return ok;
+}
+
+typedef struct survey {
+    sf_sampler sampler;
+    pthread_mutex_t lock;
+    bool has_key;
+    uint8_t key[8 * SF_MAX_KEY_WORDS];
+    _Atomic bool keys_differ;
+} survey;
+
+static void survey_records(void *state, int worker, const uint8_t *records, size_t count,
+                           uint64_t first) {
+    (void)worker;
+    survey *seen = state;
+    const sf_ordering *ordering = seen->sampler.ordering;
+    size_t bytes = ordering->record_bytes;
+    sf_range slots = sf_sampler_slots(&seen->sampler, first, count);
+    for (uint64_t slot = slots.from; slot < slots.to; slot++)
+        memcpy(seen->sampler.records + slot * bytes,
+               records + (sf_sampler_item(&seen->sampler, slot) - first) * bytes, bytes);
+    pthread_mutex_lock(&seen->lock);
+    if (!seen->has_key)
+        memcpy(seen->key, records, ordering->key_bytes);
+    seen->has_key = true;
+    pthread_mutex_unlock(&seen->lock);
+    for (size_t i = 0; i < count && !seen->keys_differ; i++)
+        if (sf_compare_keys(ordering, seen->key, records + i * bytes) != 0)
+            seen->keys_differ = true;
+}
+
+/* Samples a bucket, and either finds it to be of one key or chooses cuts, kept in the arena. */
+static bool plan_split(const sf_bucket_sorter *sorter, sf_spool *spool, size_t bucket,
+                       sf_cuts *cuts, bool *uniform) {
+    sf_job *job = sorter->job;
+    const sf_ordering *ordering = cuts->ordering;
+    uint64_t records = spool->buckets[bucket].count;
+    size_t parts = io_min(io_max(sf_buckets_needed(sorter, records), 2 * (size_t)job->threads),
+                          sf_spool_fanout(job, sorter->memory / 2, 64 * SF_KIB));
+    parts = io_min(parts, records / 4);
+    cuts->items = sf_alloc(job, SF_CUTS_AT_ONCE * parts * cuts->stride);
+    size_t mark = sf_mark(job);
+    survey seen = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    sf_sample sample;
+    if (!cuts->items ||
+        !sf_sampler_open(&seen.sampler, job, ordering, records, parts * SF_OVERSAMPLING) ||
+        !sf_bucket_visit(spool, bucket, survey_records, &seen) ||
+        !sf_sampler_sort(&seen.sampler, job, &sample))
+        return false;
+    *uniform = !seen.keys_differ && !ordering->ties.precedes;
+    for (size_t part = 1; part < parts; part++)
+        sf_cuts_add(cuts, &sample, sample.count * part / parts, sample.count / parts);
+    sf_release(job, mark);
+    return true;
+}
+
+static void deal_records(void *dealer, int worker, const uint8_t *records, size_t count,
+                         uint64_t first) {
+    (void)first;
+    sf_deal(dealer, worker, records, count);
+}
+
+static bool split_and_sort(sf_bucket_sorter *inner, sf_spool *spool, size_t bucket,
+                           const sf_cuts *cuts) {
+    sf_job *job = inner->job;
+    sf_spool parts = {0};
+    sf_dealer dealer;
+    bool ok = sf_spool_open(&parts, job,
+                            &(sf_spool_spec){.record_bytes = spool->record_bytes,
+                                             .buckets = cuts->count + 1,
+                                             .memory = inner->memory * 3 / 4,
+                                             .records = spool->buckets[bucket].count,
+                                             .largest_block = sf_sort_block_bytes(inner)}) &&
+              sf_dealer_open(&dealer, job, *cuts, &parts) &&
+              sf_bucket_visit(spool, bucket, deal_records, &dealer) && sf_spool_seal(&parts);
+    sf_spool_free(spool, bucket, SF_NO_BLOCK);
+    ok = ok && sf_sort_buckets(inner, &parts, cuts);
+    sf_spool_close(&parts);
+    return ok;
+}
+
+static bool sort_oversized(const sf_bucket_sorter *sorter, sf_spool *spool, const sf_cuts *cuts,
+                           const piece *whole) {
+    size_t mark = sf_mark(sorter->job);
+    sf_cuts inner_cuts = {.ordering = cuts->ordering,
+                          .stride = cuts->stride,
+                          .lower = sf_cut_below(cuts, whole->bucket),
+                          .upper = sf_cut_above(cuts, whole->bucket)};
+    sf_bucket_sorter inner = *sorter;
+    inner.row = whole->first_row;
+    inner.group_row = whole->group_row;
+    bool uniform = false;
+    bool ok = plan_split(sorter, spool, whole->bucket, &inner_cuts, &uniform) &&
+              (uniform ? pass_on_uniform(sorter, spool, cuts, whole)
+                       : split_and_sort(&inner, spool, whole->bucket, &inner_cuts));
+    sf_release(sorter->job, mark);
+    return ok;
+}
+
+bool sf_sort_buckets(sf_bucket_sorter *sorter, sf_spool *spool, const sf_cuts *cuts) {
+    /* Buckets that fit are listed from the front, and the others from the back. */
+    piece *pieces = sf_calloc(sorter->job, spool->bucket_count, sizeof *pieces);
+    size_t fitting = 0;
+    size_t oversized = spool->bucket_count;
+    if (!pieces)
+        return false;
+    for (size_t bucket = 0; bucket < spool->bucket_count; bucket++) {
+        const uint8_t *below = sf_cut_below(cuts, bucket);
+        uint64_t records = spool->starts[bucket + 1] - spool->starts[bucket];
+        if (!below || sf_cut_kind_of(cuts->ordering, below) != SF_AFTER_RECORD)
+            sorter->group_row = sorter->row;
+        if (records > 0 && bucket >= spool->owned.from && bucket < spool->owned.to)
+            pieces[records <= sorter->capacity ? fitting++ : --oversized] = (piece){
+                bucket, {0, sf_spool_blocks(spool, bucket)}, sorter->row, sorter->group_row, false};
+        sorter->row += records;
+    }
+    bool ok = sort_pieces(sorter, spool, cuts, pieces, fitting);
+    for (size_t i = spool->bucket_count; ok && i > oversized; i--)
+        ok = sort_oversized(sorter, spool, cuts, &pieces[i - 1]);
+    free(pieces);
+    return ok;
+}

@@ -1,0 +1,68 @@
+/* Cuts: the borders between a sort's buckets, chosen from a sample. */
+#ifndef SF_EXTSORT_CUTS_H
+#define SF_EXTSORT_CUTS_H
+
+#include "extsort/ordering.h"
+#include "extsort/spool.h"
+
+typedef enum sf_cut_kind {
+    SF_BEFORE_KEY,
+    SF_AFTER_RECORD, /* a record of the sort: so it is the last one of its bucket */
+    SF_AFTER_KEY,
+} sf_cut_kind;
+
+/* A cut is a record followed by its kind. A group is cut inside only after a cut at its start. */
+typedef struct sf_cuts {
+    const sf_ordering *ordering;
+    uint8_t *items;
+    size_t stride, count;
+    const uint8_t *lower, *upper; /* cuts that all of them lie between; NULL for none */
+} sf_cuts;
+
+IO_INLINE size_t sf_cut_stride(const sf_ordering *ordering) {
+    return ordering->record_bytes + 1;
+}
+
+IO_INLINE sf_cut_kind sf_cut_kind_of(const sf_ordering *ordering, const uint8_t *cut) {
+    return cut[ordering->record_bytes];
+}
+
+/* The cuts below and above bucket `bucket`, of which there are count + 1. */
+IO_INLINE const uint8_t *sf_cut_below(const sf_cuts *cuts, size_t bucket) {
+    return bucket > 0 ? cuts->items + (bucket - 1) * cuts->stride : cuts->lower;
+}
+
+IO_INLINE const uint8_t *sf_cut_above(const sf_cuts *cuts, size_t bucket) {
+    return bucket < cuts->count ? cuts->items + bucket * cuts->stride : cuts->upper;
+}
+
+bool sf_record_is_past(const sf_ordering *ordering, const uint8_t *record, const uint8_t *cut);
+
+/* Sorted records that stand for all. */
+typedef struct sf_sample {
+    const uint8_t *base;
+    const uint64_t *entries;
+    size_t count;
+} sf_sample;
+
+/* Adds up to SF_CUTS_AT_ONCE cuts near the sample's record `at`, past those that it has. Buckets
+ * are to hold `step` records of the sample. */
+enum { SF_CUTS_AT_ONCE = 2 };
+void sf_cuts_add(sf_cuts *cuts, const sf_sample *sample, size_t at, size_t step);
+
+/* Deals records into the buckets between some cuts, and drops those outside. */
+typedef struct sf_dealer {
+    sf_cuts cuts;
+    sf_spool *spool;
+    uint64_t least, most; /* the leads of the outer cuts */
+    unsigned levels;
+    uint64_t *tree;    /* the cuts' leads as a search tree, in breadth-first order from 1 */
+    uint64_t *leads;   /* and in rising order */
+    size_t *lead_ends; /* for each cut, the first one with a greater lead */
+} sf_dealer;
+
+/* Takes its tables from the arena. */
+IO_CHECKED bool sf_dealer_open(sf_dealer *dealer, sf_job *job, sf_cuts cuts, sf_spool *spool);
+void sf_deal(const sf_dealer *dealer, int worker, const uint8_t *records, size_t count);
+
+#endif

@@ -1,0 +1,76 @@
+#include "extsort/sampler.h"
+#include "extsort/sort.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+/* As pick_between, for a multiple of 32 leads. */
+SF_AVX512 static size_t pick_between_avx512(const uint64_t *leads, size_t count, uint64_t least,
+                                            uint64_t range, uint16_t *picked) {
+    __m512i leasts = _mm512_set1_epi64((long long)least);
+    __m512i ranges = _mm512_set1_epi64((long long)range);
+    __m512i offsets = _mm512_set_epi16(31, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17,
+                                       16, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+    size_t found = 0;
+    for (size_t i = 0; i < count; i += 32) {
+        uint32_t inside = 0;
+        for (unsigned part = 0; part < 32; part += 8) {
+            __m512i above = _mm512_sub_epi64(_mm512_loadu_si512(leads + i + part), leasts);
+            inside |= (uint32_t)_mm512_cmple_epu64_mask(above, ranges) << part;
+        }
+        _mm512_storeu_si512(picked + found, _mm512_maskz_compress_epi16(inside, offsets));
+        found += (size_t)__builtin_popcount(inside);
+        offsets = _mm512_add_epi16(offsets, _mm512_set1_epi16(32));
+    }
+    return found;
+}
+#endif
+
+static size_t pick_between(const sf_sink *sink, const uint64_t *leads, size_t count,
+                           uint16_t *picked) {
+    uint64_t least = sink->dealer->least;
+    uint64_t range = sink->dealer->most - least;
+    size_t done = 0;
+    size_t found = 0;
+#ifdef __x86_64__
+    if (sink->use_avx512) {
+        done = count / 32 * 32;
+        found = pick_between_avx512(leads, done, least, range, picked);
+    }
+#endif
+    for (; done < count; done++) {
+        picked[found] = (uint16_t)done;
+        found += leads[done] - least <= range;
+    }
+    return found;
+}
+
+bool sf_sink_wants(const sf_sink *sink, uint64_t first, size_t count) {
+    if (!sink->sampler)
+        return true;
+    sf_range slots = sf_sampler_slots(sink->sampler, first, count);
+    return slots.from < slots.to;
+}
+
+size_t sf_sink_pick(sf_sink *sink, uint64_t first, const uint64_t *leads, size_t count,
+                    uint16_t *picked) {
+    if (!sink->sampler)
+        return pick_between(sink, leads, count, picked);
+    sf_range slots = sf_sampler_slots(sink->sampler, first, count);
+    for (uint64_t slot = slots.from; slot < slots.to; slot++)
+        *picked++ = (uint16_t)(sf_sampler_item(sink->sampler, slot) - first);
+    sink->next_slot = slots.from;
+    return slots.to - slots.from;
+}
+
+void sf_sink_put(sf_sink *sink, const uint8_t *records, size_t count) {
+    if (sink->sampler) {
+        size_t record_bytes = sink->sampler->ordering->record_bytes;
+        memcpy(sink->sampler->records + sink->next_slot * record_bytes, records,
+               count * record_bytes);
+        sink->next_slot += count;
+    } else {
+        sf_deal(sink->dealer, sink->worker, records, count);
+        (void)sf_advance(sink->dealer->spool->job, count);
+    }
+}

@@ -1,0 +1,164 @@
+#include "extsort/sort.h"
+
+#include "extsort/buckets.h"
+#include "extsort/sampler.h"
+
+#define GOOD_BLOCK ((192) * SF_KIB)
+#define SMALL_BLOCK (64 * SF_KIB)
+#define SMALL_BUCKET_BYTES (512 * SF_KIB)
+
+/* Past this many, one more pass over the producer costs more than dealing buckets again. */
+enum { MOST_ROUNDS = 16 };
+
+typedef struct sorting {
+    sf_job *job;
+    const sf_sort_spec *spec;
+    sf_bucket_sorter sorter;
+    size_t deal_memory;
+    size_t rounds, buckets; /* the buckets of one round */
+    sf_cuts cuts;           /* of all rounds */
+    size_t round_ends[MOST_ROUNDS];
+
+    sf_sink sink; /* what the workers' sinks have in common */
+    uint8_t *extras;
+} sorting;
+
+static bool produce_task(void *state, int worker, uint64_t task) {
+    const sorting *sort = state;
+    sf_sink sink = sort->sink;
+    sink.worker = worker;
+    sink.extra = sort->extras + (size_t)worker * io_align_up(sort->spec->producer_bytes);
+    return sort->spec->produce(sort->spec->state, &sink, task);
+}
+
+static size_t producer_memory(const sorting *sort) {
+    return (size_t)sort->job->threads * io_align_up(sort->spec->producer_bytes);
+}
+
+static bool run_producer(sorting *sort, const sf_sampler *sampler, const sf_dealer *dealer) {
+    sf_job *job = sort->job;
+    size_t mark = sf_mark(job);
+    sort->sink = (sf_sink){.sampler = sampler, .dealer = dealer, .use_avx512 = sf_use_avx512(job)};
+    sort->extras = sf_alloc(job, producer_memory(sort));
+    bool ok = sort->extras && sf_parallel(job, sort->spec->tasks, produce_task, sort);
+    sf_release(job, mark);
+    return ok;
+}
+
+/* Small buckets are sorted in cache, so a round has as many as get blocks of a good size; or more,
+ * with smaller blocks, and then more rounds, if that lets every bucket fit the memory. */
+static void plan_rounds(sorting *sort) {
+    const sf_sort_spec *spec = sort->spec;
+    sf_job *job = sort->job;
+    uint64_t records = spec->items - spec->first_row;
+    uint64_t bytes = records * spec->ordering.record_bytes;
+    uint64_t needed = sf_buckets_needed(&sort->sorter, records);
+    size_t good = sf_spool_fanout(job, sort->deal_memory, GOOD_BLOCK);
+    size_t most = sf_spool_fanout(job, sort->deal_memory, SMALL_BLOCK);
+    uint64_t rounds = io_max(io_div_up(needed, most),
+                             spec->round_bytes ? io_div_up(bytes, spec->round_bytes) : 1);
+    uint64_t by_disk = spec->round_bytes ? io_div_up(bytes, spec->round_bytes) : 1;
+    sort->rounds = io_min(rounds > MOST_ROUNDS ? by_disk : rounds, MOST_ROUNDS);
+    uint64_t workers = (uint64_t)job->threads * (uint64_t)job->ranks;
+    uint64_t useful = io_max(2 * workers, bytes / sort->rounds / SMALL_BUCKET_BYTES);
+    sort->buckets = io_min(io_max(io_min(good, useful), io_div_up(needed, sort->rounds)), most);
+}
+
+static void choose_cuts(sorting *sort, sf_sample sample) {
+    sf_cuts *cuts = &sort->cuts;
+    while (cuts->lower && sample.count > 0 &&
+           !sf_record_is_past(cuts->ordering, sf_entry_record(sample.base, *sample.entries),
+                              cuts->lower)) {
+        sample.entries++;
+        sample.count--;
+    }
+    size_t parts = sort->rounds * sort->buckets;
+    for (size_t part = 1; part < parts && sample.count > 0; part++) {
+        sf_cuts_add(cuts, &sample, sample.count * part / parts, sample.count / parts);
+        if (part % sort->buckets == 0)
+            sort->round_ends[part / sort->buckets - 1] = cuts->count;
+    }
+    sort->round_ends[sort->rounds - 1] = cuts->count + 1;
+}
+
+static bool plan_cuts(sorting *sort) {
+    sf_job *job = sort->job;
+    const sf_sort_spec *spec = sort->spec;
+    const sf_ordering *ordering = &spec->ordering;
+    size_t parts = sort->rounds * sort->buckets;
+    sort->cuts.items = sf_alloc(job, SF_CUTS_AT_ONCE * parts * sort->cuts.stride);
+    size_t mark = sf_mark(job);
+    /* A sort that is resumed throws away the part of its sample that is done. */
+    size_t wanted =
+        io_min(parts * SF_OVERSAMPLING * (spec->items / (spec->items - spec->first_row)),
+               sort->deal_memory / 2 / sf_sampler_slot_bytes(ordering));
+    sf_sampler sampler;
+    sf_sample sample;
+    if (!sort->cuts.items || !sf_sampler_open(&sampler, job, ordering, spec->items, wanted) ||
+        !run_producer(sort, &sampler, NULL) ||
+        !sf_combine(job, SF_XOR, (uint64_t *)sampler.records,
+                    io_div_up(sampler.slots * ordering->record_bytes, sizeof(uint64_t))) ||
+        !sf_sampler_sort(&sampler, job, &sample))
+        return false;
+    choose_cuts(sort, sample);
+    sf_release(job, mark);
+    return true;
+}
+
+static bool consume_round(sorting *sort, sf_spool *spool, const sf_cuts *cuts) {
+    sf_job *job = sort->job;
+    const sf_sort_spec *spec = sort->spec;
+    sort->sorter.extras = sf_alloc(job, (size_t)job->threads * io_align_up(spec->consumer_bytes));
+    bool ok = sort->sorter.extras && sf_sort_buckets(&sort->sorter, spool, cuts);
+    return (!spec->end_round || spec->end_round(spec->state, sort->sorter.row)) && ok;
+}
+
+/* Sorts the buckets [from, to). */
+static bool run_round(sorting *sort, size_t from, size_t to) {
+    sf_job *job = sort->job;
+    size_t mark = sf_mark(job);
+    sf_cuts cuts = sort->cuts;
+    cuts.lower = sf_cut_below(&sort->cuts, from);
+    cuts.upper = sf_cut_above(&sort->cuts, to - 1);
+    cuts.items += from * cuts.stride;
+    cuts.count = to - from - 1;
+    sf_spool spool = {0};
+    sf_dealer dealer;
+    sf_spool_spec dealt = {.record_bytes = cuts.ordering->record_bytes,
+                           .buckets = to - from,
+                           .memory = sort->deal_memory,
+                           .records = sort->spec->items / sort->rounds / (uint64_t)job->ranks,
+                           .largest_block = sf_sort_block_bytes(&sort->sorter),
+                           .shared = true};
+    bool ok = sf_spool_open(&spool, job, &dealt) && sf_dealer_open(&dealer, job, cuts, &spool) &&
+              run_producer(sort, NULL, &dealer) && sf_spool_seal(&spool);
+    ok = ok && consume_round(sort, &spool, &cuts);
+    sf_spool_close(&spool);
+    sf_release(job, mark);
+    return ok;
+}
+
+bool sf_sort(sf_job *job, const sf_sort_spec *spec) {
+    const sf_ordering *ordering = &spec->ordering;
+    size_t mark = sf_mark(job);
+    if (spec->first_row == spec->items)
+        return true;
+    uint8_t resume_cut[SF_MAX_RECORD_BYTES + SF_RECORD_SLACK] = {0};
+    sorting sort = {.job = job,
+                    .spec = spec,
+                    .cuts = {.ordering = ordering, .stride = sf_cut_stride(ordering)}};
+    if (spec->resume_after) {
+        memcpy(resume_cut, spec->resume_after, ordering->record_bytes);
+        resume_cut[ordering->record_bytes] = SF_AFTER_RECORD;
+        sort.cuts.lower = resume_cut;
+    }
+    size_t memory = spec->memory - spec->memory / 32; /* the rest is for the cuts */
+    sort.sorter = sf_bucket_sorter_for(job, spec, memory);
+    sort.deal_memory = memory - producer_memory(&sort);
+    plan_rounds(&sort);
+    bool ok = plan_cuts(&sort);
+    for (size_t round = 0, from = 0; ok && round < sort.rounds; from = sort.round_ends[round++])
+        ok = from == sort.round_ends[round] || run_round(&sort, from, sort.round_ends[round]);
+    sf_release(job, mark);
+    return ok;
+}

@@ -1,0 +1,16 @@
+/* Sorting distinct 64-bit words in memory: the kernel of every other sort. */
+#ifndef SF_EXTSORT_WORDS_H
+#define SF_EXTSORT_WORDS_H
+
+#include "runtime/job.h"
+
+/* `spare` has room for `count` words, and is overwritten. */
+typedef void (*sf_word_sorter)(uint64_t *words, uint64_t *spare, size_t count);
+
+/* The fastest one that this CPU runs. */
+sf_word_sorter sf_word_sorter_for(const sf_job *job);
+
+void sf_sort_words_plain(uint64_t *words, uint64_t *spare, size_t count);
+void sf_sort_words_avx512(uint64_t *words, uint64_t *spare, size_t count);
+
+#endif
