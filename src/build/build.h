@@ -19,7 +19,7 @@ IO_CHECKED bool sf_build_sa(sf_job *job, const sf_builder *builder, const sf_arr
 
 /* The most disk that sf_build_sa and then sf_build_lcp need beside the text, outputs included.
  * It uses the length, width and counts alone. */
-uint64_t sf_build_disk(const sf_job *job, const sf_builder *builder, const sf_arrays *arrays,
+uint64_t sf_build_disk(sf_job *job, const sf_builder *builder, const sf_arrays *arrays,
                        bool with_lcp);
 
 #endif

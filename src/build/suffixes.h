@@ -1,0 +1,24 @@
+/* The sort of all suffixes of a level, given the ranks of its sample. */
+#ifndef SF_BUILD_SUFFIXES_H
+#define SF_BUILD_SUFFIXES_H
+
+#include "build/scan.h"
+#include "build/ties.h"
+
+/* The consumer's state starts with this. */
+typedef struct sf_suffixes {
+    sf_scan scan;
+    sf_suffix_layout layout;
+    /* For each position of a chunk: its place, and where its ranks start, from the chunk's. */
+    uint16_t places[SF_CHUNK], ranks_at[SF_CHUNK];
+} sf_suffixes;
+
+/* Sets the producer up, and returns its sort, to which the caller adds the consumer. The byte
+ * before the suffix, if wanted, follows the key. */
+sf_sort_spec sf_suffix_sort(sf_suffixes *suffixes, const sf_level *level, io_file *text,
+                            io_file *ranks, bool with_byte_before, size_t memory);
+
+/* Makes the record of one position of the top level, in room for SF_MAX_RECORD_BYTES. */
+IO_CHECKED bool sf_suffix_record(const sf_suffixes *suffixes, uint64_t position, uint8_t *record);
+
+#endif

@@ -1,0 +1,83 @@
+/* Sends the rows whose LCP is longer than a key on their way to text order. */
+#include "io/stream.h"
+#include "lcp/hints.h"
+#include "lcp/phi.h"
+
+enum { BATCH = 1024 };
+
+typedef struct collecting {
+    sf_phi *phi;
+    uint64_t tasks;
+    uint8_t *buffers;
+} collecting;
+
+/* `sa` starts one row before `first`, and `hints` at it. */
+static size_t collect_batch(sf_phi *shared, int worker, uint64_t first, size_t count,
+                            const uint8_t *sa, const uint8_t *hints) {
+    uint16_t reducible[BATCH];
+    uint16_t irreducible[BATCH];
+    size_t reducibles = 0;
+    size_t irreducibles = 0;
+    for (size_t i = 0; i < count; i++) {
+        reducible[reducibles] = irreducible[irreducibles] = (uint16_t)i;
+        reducibles += hints[i * SF_HINT_BYTES] == SF_HINT_REDUCIBLE;
+        irreducibles += hints[i * SF_HINT_BYTES] == SF_HINT_IRREDUCIBLE;
+    }
+    unsigned width = shared->arrays->width;
+    const sf_permute_inlet positions =
+        sf_permute_inlet_of(&shared->by_position[SF_REDUCIBLE], worker);
+    for (size_t i = 0; i < reducibles; i++) {
+        uint64_t position = io_load_fast(sa + (reducible[i] + 1U) * width, width);
+        io_store64(sf_permute_push(&positions, position), first + reducible[i]);
+    }
+    const sf_permute_inlet pairs = sf_permute_inlet_of(&shared->pairs.permute, worker);
+    for (size_t i = 0; i < irreducibles; i++) {
+        const uint8_t *above = sa + irreducible[i] * width;
+        sf_push_pair(shared, &pairs, first + irreducible[i], io_load_fast(above, width),
+                     io_load_fast(above + width, width));
+    }
+    return reducibles + irreducibles;
+}
+
+static bool collect_rows(void *opaque, int worker, uint64_t task) {
+    const collecting *state = opaque;
+    sf_phi *phi = state->phi;
+    sf_job *job = phi->job;
+    size_t width = phi->arrays->width;
+    uint8_t *buffers = state->buffers + (size_t)worker * 2 * phi->stream_bytes;
+    /* Row 0 has none above it, and is never long. */
+    sf_range above = sf_part(phi->arrays->length - 1, task, state->tasks);
+    uint64_t rows = above.to - above.from;
+    io_reader sa;
+    io_reader hints;
+    io_reader_open(&sa, &job->queues[worker], phi->arrays->sa, above.from * width,
+                   (rows + 1) * width, buffers, phi->stream_bytes);
+    io_reader_open(&hints, &job->queues[worker], &phi->hints, (above.from + 1) * SF_HINT_BYTES,
+                   rows * SF_HINT_BYTES, buffers + phi->stream_bytes, phi->stream_bytes);
+    uint64_t long_rows = 0;
+    bool ok = true;
+    for (uint64_t done = 0, count; ok && done < rows; done += count) {
+        count = io_min(rows - done, sf_limit(job, BATCH));
+        const uint8_t *positions = io_reader_peek(&sa, (count + 1) * width);
+        const uint8_t *hinted = io_reader_take(&hints, count * SF_HINT_BYTES);
+        ok = positions && hinted && io_reader_take(&sa, count * width);
+        if (ok)
+            long_rows +=
+                collect_batch(phi, worker, above.from + 1 + done, count, positions, hinted);
+    }
+    io_reader_close(&sa);
+    io_reader_close(&hints);
+    phi->long_rows += long_rows;
+    return sf_advance(job, rows);
+}
+
+bool sf_collect_long_rows(sf_phi *phi) {
+    sf_job *job = phi->job;
+    size_t mark = sf_mark(job);
+    uint64_t workers = (uint64_t)job->threads * (uint64_t)job->ranks;
+    collecting state = {phi, io_div_up(phi->arrays->length, workers * 4 * SF_MIB) * workers,
+                        sf_alloc(job, (size_t)job->threads * 2 * phi->stream_bytes)};
+    bool ok = state.buffers && sf_parallel(job, state.tasks, collect_rows, &state);
+    sf_release(job, mark);
+    return ok;
+}

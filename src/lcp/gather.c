@@ -1,0 +1,196 @@
+/* Hints for a finished suffix array: each row fetches a key of one word from the text, by a
+ * permute to text order and one back. */
+#include "extsort/permute.h"
+#include "io/stream.h"
+#include "lcp/hints.h"
+#include "runtime/work.h"
+
+enum { BATCH = 1024, KEY_BYTES = sizeof(uint64_t) + 1, KEY_REACH = 64 };
+
+typedef struct gathering {
+    sf_job *job;
+    const sf_arrays *arrays;
+    sf_alphabet alphabet;
+    sf_hinter hinter;
+    unsigned row_bytes;
+    size_t stream_bytes;
+    uint8_t *buffers;
+    uint64_t tasks;
+    sf_permute by_position, by_row;
+    io_file hints;
+} gathering;
+
+static bool not_a_permutation(const gathering *state) {
+    return sf_fail(state->job, SUFFORGE_ERROR_INDEX,
+                   "'%s' is damaged: it does not hold each position once; build the index again",
+                   state->arrays->sa->path);
+}
+
+static bool send_rows(void *opaque, int worker, uint64_t task) {
+    gathering *state = opaque;
+    const sf_permute_inlet inlet = sf_permute_inlet_of(&state->by_position, worker);
+    uint64_t length = state->arrays->length;
+    unsigned width = state->arrays->width;
+    sf_range rows = sf_part(length, task, state->tasks);
+    io_reader sa;
+    io_reader_open(&sa, &state->job->queues[worker], state->arrays->sa, rows.from * width,
+                   (rows.to - rows.from) * width,
+                   state->buffers + (size_t)worker * state->stream_bytes, state->stream_bytes);
+    bool ok = true;
+    for (uint64_t row = rows.from; ok && row < rows.to; row++) {
+        const uint8_t *entry = io_reader_take(&sa, width);
+        ok = entry && (io_load_fast(entry, width) < length || not_a_permutation(state));
+        if (ok)
+            io_store64(sf_permute_push(&inlet, io_load_fast(entry, width)), row);
+    }
+    io_reader_close(&sa);
+    return sf_advance(state->job, rows.to - rows.from);
+}
+
+/* The text that the keys of some positions need: from the byte before them, if there is one. */
+static sf_range text_around(const gathering *state, sf_range positions) {
+    return (sf_range){io_max(positions.from, 1) - 1,
+                      io_min(positions.to + KEY_REACH, state->arrays->length)};
+}
+
+static bool place_rows(const gathering *state, sf_window *window) {
+    uint64_t *rows = (uint64_t *)window->slots;
+    size_t count = window->positions.to - window->positions.from;
+    memset(rows, 0xff, count * sizeof *rows);
+    for (sf_batch batch; (batch = sf_window_read(window, 0)).next;)
+        for (; batch.next < batch.end; batch.next += batch.record_bytes)
+            rows[sf_batch_offset(&batch)] =
+                io_load_fast(sf_batch_payload(&batch), state->row_bytes);
+    bool whole = true;
+    for (size_t i = 0; i < count; i++)
+        whole &= rows[i] != UINT64_MAX;
+    return sf_alive(state->job) && (whole || not_a_permutation(state));
+}
+
+static bool send_keys(void *opaque, sf_window *window) {
+    gathering *state = opaque;
+    const sf_permute_inlet inlet = sf_permute_inlet_of(&state->by_row, window->worker);
+    sf_range positions = window->positions;
+    sf_range around = text_around(state, positions);
+    const uint64_t *rows = (const uint64_t *)window->slots;
+    uint64_t words[BATCH];
+    io_reader text;
+    io_reader_open(&text, &state->job->queues[window->worker], state->arrays->text, around.from,
+                   around.to - around.from, window->extra, state->stream_bytes);
+    bool ok = place_rows(state, window);
+    for (uint64_t at = positions.from; ok && at < positions.to; at += BATCH) {
+        size_t count = io_min(positions.to - at, BATCH);
+        around = text_around(state, (sf_range){at, at + count});
+        const uint8_t *symbols = io_reader_take(&text, around.from - text.next)
+                                     ? io_reader_peek(&text, around.to - around.from)
+                                     : NULL;
+        ok = symbols != NULL;
+        if (ok)
+            sf_pack_words(&state->hinter.packing, &state->alphabet, 1, symbols + (at > 0),
+                          around.to - at, words, count);
+        for (size_t i = 0; ok && i < count; i++) {
+            uint8_t *key = sf_permute_push(&inlet, *rows++);
+            io_store64(key, words[i]);
+            key[sizeof *words] = symbols[at > 0 ? i : io_max(i, 1) - 1];
+        }
+    }
+    io_reader_close(&text);
+    return sf_advance(state->job, positions.to - positions.from);
+}
+
+/* Reads the key of the row above a window. */
+static bool fetch_row(const gathering *state, uint64_t row, uint8_t *key, sf_keyed_row *found) {
+    const sf_arrays *arrays = state->arrays;
+    uint8_t entry[8] = {0};
+    uint8_t symbols[KEY_REACH + 2];
+    if (!io_read_small(arrays->sa, entry, arrays->width, row * arrays->width))
+        return false;
+    uint64_t position = io_load64(entry);
+    sf_range around = text_around(state, (sf_range){position, position + 1});
+    if (!io_read_small(arrays->text, symbols, around.to - around.from, around.from))
+        return false;
+    uint64_t word;
+    sf_pack_words(&state->hinter.packing, &state->alphabet, 1, symbols + (position > 0),
+                  around.to - position, &word, 1);
+    io_store64(key, word);
+    key[sizeof word] = symbols[0];
+    *found = (sf_keyed_row){key, position};
+    return true;
+}
+
+static bool write_hints(void *opaque, sf_window *window) {
+    gathering *state = opaque;
+    io_queue *queue = &state->job->queues[window->worker];
+    unsigned width = state->arrays->width;
+    uint64_t first = window->positions.from;
+    size_t count = window->positions.to - first;
+    uint8_t first_key[KEY_BYTES];
+    sf_keyed_row above = {0};
+    io_reader sa;
+    io_writer hints;
+    io_reader_open(&sa, queue, state->arrays->sa, first * width, count * width, window->extra,
+                   state->stream_bytes);
+    io_writer_open(&hints, queue, &state->hints, first * SF_HINT_BYTES,
+                   window->extra + state->stream_bytes, state->stream_bytes);
+    for (sf_batch batch; (batch = sf_window_read(window, 0)).next;)
+        for (; batch.next < batch.end; batch.next += batch.record_bytes)
+            memcpy(window->slots + sf_batch_offset(&batch) * KEY_BYTES, sf_batch_payload(&batch),
+                   KEY_BYTES);
+    bool ok =
+        sf_alive(state->job) && (first == 0 || fetch_row(state, first - 1, first_key, &above));
+    for (size_t i = 0; ok && i < count; i++) {
+        const uint8_t *entry = io_reader_take(&sa, width);
+        ok = entry != NULL;
+        sf_keyed_row row = {window->slots + i * KEY_BYTES, ok ? io_load_fast(entry, width) : 0};
+        io_writer_put(&hints, SF_HINT_BYTES, sf_row_hint(&state->hinter, 1, above, row));
+        above = row;
+    }
+    io_reader_close(&sa);
+    return io_writer_close(&hints) && ok && sf_advance(state->job, count);
+}
+
+static bool send_all_rows(gathering *state) {
+    sf_job *job = state->job;
+    uint64_t workers = (uint64_t)job->threads * (uint64_t)job->ranks;
+    state->tasks = io_div_up(state->arrays->length, workers * 4 * SF_MIB) * workers;
+    state->buffers = sf_alloc(job, (size_t)job->threads * state->stream_bytes);
+    return state->buffers && sf_parallel(job, state->tasks, send_rows, state);
+}
+
+bool sf_gather_hints(sf_job *job, const sf_arrays *arrays) {
+    uint64_t length = arrays->length;
+    size_t memory = sf_working_memory(job);
+    gathering state = {.job = job,
+                       .arrays = arrays,
+                       .alphabet = sf_alphabet_of(arrays),
+                       .row_bytes = sf_field_bytes(job, length - 1),
+                       .stream_bytes =
+                           io_align_up(io_min(memory / (size_t)job->threads / 16, 2 * SF_MIB))};
+    sf_packing packing = sf_packing_for(state.alphabet.bits, 1, 0);
+    state.hinter = sf_hinter_for(&packing, &state.alphabet, length);
+    sf_permute_spec there = {.positions = length,
+                             .records = length,
+                             .payload_bytes = state.row_bytes,
+                             .fill_memory = memory / 4 * 3,
+                             .drain_memory = memory / 2,
+                             .slot_bytes = sizeof(uint64_t),
+                             .extra_bytes = state.stream_bytes};
+    sf_permute_spec back = {.positions = length,
+                            .records = length,
+                            .payload_bytes = KEY_BYTES,
+                            .fill_memory = memory / 2,
+                            .drain_memory = memory,
+                            .slot_bytes = KEY_BYTES,
+                            .extra_bytes = 2 * state.stream_bytes};
+    sf_stage_begin(job, 3 * length, "lcp: gather keys");
+    bool ok =
+        sf_permute_open(&state.by_position, job, &there) && send_all_rows(&state) &&
+        sf_permute_seal(&state.by_position) && sf_permute_open(&state.by_row, job, &back) &&
+        sf_permute_drain(&state.by_position, 1, send_keys, &state) &&
+        sf_permute_seal(&state.by_row) &&
+        sf_work_create(job, SF_HINTS_FILE, SF_TEMPORARY, length * SF_HINT_BYTES, &state.hints) &&
+        sf_permute_drain(&state.by_row, 1, write_hints, &state) && sf_work_keep(job, &state.hints);
+    sf_permute_close(&state.by_row);
+    sf_permute_close(&state.by_position);
+    return io_file_close(&state.hints) && ok && sf_work_commit(job);
+}

@@ -1,0 +1,76 @@
+/* Writes the LCP array and the branching symbols: short values from the hints, long ones from
+ * the permute back to row order. */
+#include "io/stream.h"
+#include "lcp/hints.h"
+#include "lcp/phi.h"
+
+enum { BATCH = 1024 };
+
+typedef struct writing {
+    sf_phi *phi;
+    io_file *lcp, *branch;
+} writing;
+
+IO_INLINE void merge_batch(const uint8_t *hints, const uint64_t *matches, size_t count,
+                           unsigned width, uint8_t *lcp, uint8_t *branch) {
+    for (size_t i = 0; i < count; i++) {
+        uint64_t hint = io_load(hints + i * SF_HINT_BYTES, 4);
+        uint64_t is_long = 0 - (uint64_t)((uint8_t)hint >= SF_HINT_REDUCIBLE);
+        uint64_t known = (hint & 0xff) << 16 | (hint >> 8 & 0xffff);
+        uint64_t match = (matches[i] & is_long) | (known & ~is_long);
+        io_store(lcp + i * width, width, match >> 16);
+        memcpy(branch + i * SF_BRANCH_BYTES, &match, SF_BRANCH_BYTES);
+    }
+}
+
+static void read_matches(const sf_phi *phi, sf_window *window) {
+    uint64_t *matches = (uint64_t *)window->slots;
+    unsigned bytes = (unsigned)phi->by_row.spec.payload_bytes;
+    for (sf_batch batch; (batch = sf_window_read(window, 0)).next;)
+        for (; batch.next < batch.end; batch.next += batch.record_bytes)
+            matches[sf_batch_offset(&batch)] = io_load_fast(sf_batch_payload(&batch), bytes);
+}
+
+static bool write_window(void *opaque, sf_window *window) {
+    const writing *state = opaque;
+    sf_phi *phi = state->phi;
+    sf_job *job = phi->job;
+    io_queue *queue = &job->queues[window->worker];
+    unsigned width = phi->arrays->width;
+    size_t bytes = phi->stream_bytes;
+    uint64_t first = window->positions.from;
+    size_t rows = window->positions.to - first;
+    io_reader hints;
+    io_writer lcp;
+    io_writer branch;
+    /* The outputs grow into the space that scratch gives up. */
+    io_scratch_trim(&job->scratch, phi->arrays->length / 2 / (uint64_t)job->ranks);
+    io_reader_open(&hints, queue, &phi->hints, first * SF_HINT_BYTES, rows * SF_HINT_BYTES,
+                   window->extra, bytes);
+    io_writer_open(&lcp, queue, state->lcp, first * width, window->extra + bytes, bytes);
+    io_writer_open(&branch, queue, state->branch, first * SF_BRANCH_BYTES,
+                   window->extra + 2 * bytes, bytes);
+    read_matches(phi, window);
+    bool ok = sf_alive(job);
+    for (size_t done = 0; ok && done < rows; done += BATCH) {
+        size_t count = io_min(rows - done, BATCH);
+        const uint8_t *hinted = io_reader_take(&hints, count * SF_HINT_BYTES);
+        const uint64_t *matches = (const uint64_t *)window->slots + done;
+        uint8_t *lengths = io_writer_reserve(&lcp, count * width);
+        uint8_t *symbols = io_writer_reserve(&branch, count * SF_BRANCH_BYTES);
+        ok = hinted != NULL;
+        if (ok && width == 4)
+            merge_batch(hinted, matches, count, 4, lengths, symbols);
+        else if (ok)
+            merge_batch(hinted, matches, count, width, lengths, symbols);
+    }
+    io_reader_close(&hints);
+    ok &= io_writer_close(&lcp);
+    ok &= io_writer_close(&branch);
+    return ok && sf_advance(job, rows);
+}
+
+bool sf_write_lcp(sf_phi *phi, io_file *lcp, io_file *branch) {
+    writing state = {phi, lcp, branch};
+    return sf_permute_drain(&phi->by_row, 1, write_window, &state);
+}
