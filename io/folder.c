@@ -6,6 +6,7 @@
 #include <linux/fs.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
@@ -35,6 +36,21 @@ io_path io_path_parent(const char *path) {
     if (length > 0)
         (void)snprintf(parent.text, sizeof parent.text, "%.*s", length > 1 ? length - 1 : 1, path);
     return parent;
+}
+
+bool io_path_settle(io_context *io, io_path *path, const char *given) {
+    struct stat status;
+    io_path resolved;
+    if (!io_path_print(io, path, "%s", given))
+        return false;
+    for (size_t end = strlen(given); end > 1 && given[end - 1] == '/'; end--)
+        path->text[end - 1] = '\0';
+    const char *name = io_path_name(path->text);
+    bool indirect = strcmp(name, ".") == 0 || strcmp(name, "..") == 0 ||
+                    (lstat(path->text, &status) == 0 && S_ISLNK(status.st_mode));
+    if (indirect && realpath(path->text, resolved.text))
+        *path = resolved;
+    return true;
 }
 
 io_status io_status_of(const char *path) {
@@ -86,6 +102,23 @@ bool io_folder_sync(io_context *io, const char *path) {
     return !error || error == EINVAL || error == EACCES || io_fail(io, error, "sync", path);
 }
 
+bool io_folder_make_unique(io_context *io, io_path *path) {
+    int fault;
+    int error = OUTCOME(fault, io, IO_OP_FOLDER, mkdtemp(path->text) ? 0 : -1);
+    return !error || io_fail(io, error, "create a folder in", io_path_parent(path->text).text);
+}
+
+bool io_sync_path(io_context *io, const char *path) {
+    io_file file;
+    if (!io_file_open(&file, io, path, IO_READ))
+        return false;
+    bool ok = io_file_sync(&file);
+    /* Pages that failed to reach the disk now pass for clean, and would fool a later checksum. */
+    if (!ok)
+        (void)posix_fadvise(file.fd, 0, 0, POSIX_FADV_DONTNEED);
+    return io_file_close(&file) && ok;
+}
+
 bool io_folder_list(io_context *io, const char *path, io_visit_fn visit, void *state) {
     int error = io_fault(io, IO_OP_FOLDER);
     DIR *folder = error ? NULL : opendir(path);
@@ -134,7 +167,7 @@ bool io_rename(io_context *io, const char *from, const char *to) {
     if (error == ENOENT && io_status_of(from).kind == IO_ABSENT &&
         io_status_of(to).kind != IO_ABSENT)
         return true;
-    return !error || io_fail(io, error, "move the finished work to", to);
+    return !error || io_fail(io, error, "move a file to", to);
 }
 
 bool io_swap(io_context *io, const char *a, const char *b, bool *done) {

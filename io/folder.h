@@ -18,6 +18,9 @@ IO_CHECKED bool io_path_join(io_context *io, io_path *path, const char *folder, 
 const char *io_path_name(const char *path);
 io_path io_path_parent(const char *path);
 
+/* A name for the same place whose last part is its own: no final slash, ".", ".." or link. */
+IO_CHECKED bool io_path_settle(io_context *io, io_path *path, const char *given);
+
 typedef enum io_kind { IO_ABSENT, IO_REGULAR, IO_FOLDER, IO_SPECIAL } io_kind;
 
 typedef struct io_status {
@@ -37,6 +40,12 @@ uint64_t io_free_space(const char *folder);
 /* Succeeds if the folder exists. */
 IO_CHECKED bool io_folder_make(io_context *io, const char *path);
 IO_CHECKED bool io_folder_sync(io_context *io, const char *path);
+
+/* Makes a new folder for this user alone, named by replacing the XXXXXX at the end of `path`. */
+IO_CHECKED bool io_folder_make_unique(io_context *io, io_path *path);
+
+/* Makes a closed file durable. */
+IO_CHECKED bool io_sync_path(io_context *io, const char *path);
 
 /* Calls `visit` with each name in a folder, if it exists, until that returns false. */
 typedef bool (*io_visit_fn)(void *state, const char *name);

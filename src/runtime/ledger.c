@@ -18,6 +18,12 @@ typedef struct header {
 
 static const char MAGIC[8] = "sfwork1";
 
+bool sf_name_among(const char *name, const char *const *names) {
+    while (*names && strcmp(*names, name) != 0)
+        names++;
+    return *names != NULL;
+}
+
 sf_entry *sf_ledger_find(const sf_ledger *ledger, const char *name, bool file) {
     for (size_t i = 0; i < ledger->count; i++) {
         sf_entry *entry = &ledger->entries[i];
@@ -128,6 +134,10 @@ bool sf_ledger_load(sf_job *job, sf_ledger *ledger, const char *path, bool *soun
     if (!*sound)
         sf_ledger_free(ledger);
     return ok;
+}
+
+bool sf_ledger_lists_work(const char *path) {
+    return io_status_of(path).size > sizeof(header);
 }
 
 bool sf_ledger_share(sf_job *job, sf_ledger *ledger) {

@@ -32,6 +32,9 @@ typedef struct sf_ledger {
     size_t count;
 } sf_ledger;
 
+/* Whether a list that ends in NULL holds this name. */
+bool sf_name_among(const char *name, const char *const *names);
+
 /* Files and values have separate names. NULL if there is none. */
 sf_entry *sf_ledger_find(const sf_ledger *ledger, const char *name, bool file);
 
@@ -46,6 +49,9 @@ IO_CHECKED bool sf_ledger_save(sf_job *job, const sf_ledger *ledger, const char 
 
 /* Clears `*sound`, and leaves the ledger empty, if the checkpoint is missing or damaged. */
 IO_CHECKED bool sf_ledger_load(sf_job *job, sf_ledger *ledger, const char *path, bool *sound);
+
+/* Whether there is a checkpoint that lists anything. It reads nothing, so it cannot fail. */
+bool sf_ledger_lists_work(const char *path);
 
 /* Collective: gives every rank the ledger of rank 0. */
 IO_CHECKED bool sf_ledger_share(sf_job *job, sf_ledger *ledger);

@@ -27,7 +27,8 @@ static bool check_file(sf_job *job, const sf_entry *entry, bool *sound) {
     return ok;
 }
 
-static uint64_t kept_bytes(const sf_ledger *ledger) {
+uint64_t sf_work_kept_bytes(const sf_job *job) {
+    const sf_ledger *ledger = &job->work->ledger;
     uint64_t bytes = 0;
     for (size_t i = 0; i < ledger->count; i++)
         if (ledger->entries[i].kind != SF_ENTRY_VALUE)
@@ -42,7 +43,7 @@ bool sf_work_check(sf_job *job, const sf_entry **damaged) {
     *damaged = NULL;
     if (ledger->count == 0)
         return true;
-    sf_stage_begin(job, kept_bytes(ledger), "check earlier work");
+    sf_stage_begin(job, sf_work_kept_bytes(job), "check earlier work");
     for (size_t i = 0; ok && sound && i < ledger->count; i++) {
         const sf_entry *entry = &ledger->entries[i];
         ok = entry->kind == SF_ENTRY_VALUE || check_file(job, entry, &sound);
@@ -81,6 +82,6 @@ bool sf_work_sweep(sf_job *job) {
         if (!io_folder_list(&job->io, folder, sweep_file, &(sweep){job, folder}))
             return false;
     }
-    sf_work_count(job, kept_bytes(&job->work->ledger), 1);
+    sf_work_count(job, sf_work_kept_bytes(job), 1);
     return sf_barrier(job);
 }

@@ -15,6 +15,9 @@ IO_CHECKED bool sf_work_path(sf_job *job, const sf_entry *entry, io_path *path);
 /* Counts this rank's share of a file's bytes as disk in use, or as given back. */
 void sf_work_count(sf_job *job, uint64_t bytes, int sign);
 
+/* The bytes that have been kept of the job's files. */
+uint64_t sf_work_kept_bytes(const sf_job *job);
+
 /* Collective: reads the files of a ledger that was loaded, and finds one that is missing or
  * differs from its checksum, or NULL. */
 IO_CHECKED bool sf_work_check(sf_job *job, const sf_entry **damaged);

@@ -1,0 +1,161 @@
+#include "runtime/resources.h"
+
+#include "io/ints.h"
+#include "runtime/sizes.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#define MIB ((uint64_t)1 << 20)
+
+/* The address space that glibc reserves for a thread's heap. */
+#define THREAD_HEAP (64 * MIB)
+#define USUAL_STACK (8 * MIB)
+
+/* The positive number that `text` starts with. Anything else, such as "max" or -1, is no limit. */
+static uint64_t limit_in(const char *text) {
+    uint64_t value = text && isdigit((unsigned char)text[0]) ? strtoull(text, NULL, 10) : 0;
+    return value ? value : SF_UNLIMITED;
+}
+
+static uint64_t times(uint64_t a, uint64_t b) {
+    uint64_t product;
+    return __builtin_mul_overflow(a, b, &product) ? SF_UNLIMITED : product;
+}
+
+/* The limit in word `word` of a file's first line, counted from 0. */
+static uint64_t limit_in_file(const char *folder, const char *name, unsigned word) {
+    char path[PATH_MAX];
+    char line[128];
+    FILE *file =
+        snprintf(path, sizeof path, "%s/%s", folder, name) < PATH_MAX ? fopen(path, "re") : NULL;
+    if (!file)
+        return SF_UNLIMITED;
+    const char *at = fgets(line, sizeof line, file);
+    (void)fclose(file);
+    for (; at && word > 0; word--)
+        at = strchr(at, ' ') ? strchr(at, ' ') + 1 : NULL;
+    return limit_in(at);
+}
+
+static void apply_quota(sf_limits *limits, uint64_t quota, uint64_t period) {
+    if (quota != SF_UNLIMITED && period != SF_UNLIMITED)
+        limits->node_cpus = io_min(limits->node_cpus, io_div_up(quota, period));
+}
+
+/* Versions 1 and 2 differ in the names of their files, so one folder can be asked for both. */
+static void apply_group(sf_limits *limits, const char *folder) {
+    static const char *const names[] = {"memory.max", "memory.high", "memory.limit_in_bytes"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        limits->node_memory = io_min(limits->node_memory, limit_in_file(folder, names[i], 0));
+    apply_quota(limits, limit_in_file(folder, "cpu.max", 0), limit_in_file(folder, "cpu.max", 1));
+    apply_quota(limits, limit_in_file(folder, "cpu.cfs_quota_us", 0),
+                limit_in_file(folder, "cpu.cfs_period_us", 0));
+}
+
+/* Takes a line "ID:CONTROLLERS:GROUP". Schedulers set limits above the process's own group, and a
+ * container sees only the top, so every ancestor counts. */
+static void apply_hierarchy(sf_limits *limits, const char *root, char *line) {
+    char folder[PATH_MAX];
+    char *controllers = strchr(line, ':');
+    char *group = controllers ? strchr(++controllers, ':') : NULL;
+    if (!group)
+        return;
+    *group++ = '\0';
+    group[strcspn(group, "\n")] = '\0';
+    if (controllers[0] && !strstr(controllers, "memory") && !strstr(controllers, "cpu"))
+        return;
+    for (char *cut = group + strlen(group); cut; cut = strrchr(group, '/')) {
+        *cut = '\0';
+        if (snprintf(folder, sizeof folder, "%s/sys/fs/cgroup/%s%s", root, controllers, group) <
+            PATH_MAX)
+            apply_group(limits, folder);
+    }
+}
+
+static void apply_cgroups(sf_limits *limits, const char *root) {
+    char line[PATH_MAX];
+    (void)snprintf(line, sizeof line, "%s/proc/self/cgroup", root);
+    FILE *file = fopen(line, "re");
+    if (!file)
+        return;
+    while (fgets(line, sizeof line, file))
+        apply_hierarchy(limits, root, line);
+    (void)fclose(file);
+}
+
+static void apply_slurm(sf_limits *limits) {
+    uint64_t task_cpus = limit_in(getenv("SLURM_CPUS_PER_TASK"));
+    uint64_t node_cpus = limit_in(getenv("SLURM_CPUS_ON_NODE"));
+    uint64_t per_cpu = times(limit_in(getenv("SLURM_MEM_PER_CPU")), MIB);
+    limits->own_cpus = io_min(limits->own_cpus, task_cpus);
+    limits->node_cpus = io_min(limits->node_cpus, node_cpus);
+    limits->node_memory = times(limit_in(getenv("SLURM_MEM_PER_NODE")), MIB);
+    if (task_cpus == SF_UNLIMITED && node_cpus != SF_UNLIMITED)
+        limits->node_memory = io_min(limits->node_memory, times(per_cpu, node_cpus));
+    else
+        limits->own_memory = times(per_cpu, task_cpus == SF_UNLIMITED ? 1 : task_cpus);
+}
+
+static uint64_t ulimit_of(int resource) {
+    struct rlimit limit;
+    bool limited = getrlimit((unsigned)resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return limited ? limit.rlim_cur : SF_UNLIMITED;
+}
+
+static uint64_t free_address_space(uint64_t page) {
+    uint64_t limit = io_min(ulimit_of(RLIMIT_AS), ulimit_of(RLIMIT_DATA));
+    if (limit == SF_UNLIMITED)
+        return limit;
+    uint64_t pages = limit_in_file("/proc/self", "statm", 0);
+    return limit - io_min(limit, pages == SF_UNLIMITED ? 0 : pages * page);
+}
+
+static uint64_t thread_stack(void) {
+    const char *asked = getenv("OMP_STACKSIZE");
+    uint64_t bytes;
+    if (asked && sf_size_parse(asked, &bytes))
+        return isdigit((unsigned char)asked[strlen(asked) - 1]) ? times(bytes, 1024) : bytes;
+    return ulimit_of(RLIMIT_STACK) == SF_UNLIMITED ? USUAL_STACK : ulimit_of(RLIMIT_STACK);
+}
+
+sf_limits sf_limits_read(const char *root) {
+    uint64_t page = (uint64_t)sysconf(_SC_PAGESIZE);
+    /* OpenMP knows the affinity mask as it was before it bound this thread to one place. */
+    uint64_t cpus = io_min((uint64_t)omp_get_num_procs(), (uint64_t)omp_get_thread_limit());
+    sf_limits limits = {.physical_memory = times((uint64_t)sysconf(_SC_PHYS_PAGES), page),
+                        .node_cpus = (uint64_t)sysconf(_SC_NPROCESSORS_ONLN),
+                        .own_memory = SF_UNLIMITED,
+                        .own_cpus = io_min(cpus, limit_in(getenv("OMP_NUM_THREADS"))),
+                        .address_space = free_address_space(page),
+                        .thread_stack = thread_stack()};
+    apply_slurm(&limits);
+    apply_cgroups(&limits, root);
+    return limits;
+}
+
+/* A quarter of a limit stays free for the page cache, the shell and whatever feeds the job. */
+static uint64_t default_memory(const sf_limits *limits, unsigned neighbours) {
+    uint64_t granted = io_min(limits->node_memory / neighbours, limits->own_memory);
+    return io_min(granted / 4 * 3, limits->physical_memory / 2 / neighbours);
+}
+
+sf_resources sf_resources_choose(const sf_limits *limits, sf_resources asked, unsigned neighbours) {
+    uint64_t memory = asked.memory ? asked.memory : default_memory(limits, neighbours);
+    uint64_t threads = asked.threads
+                           ? (uint64_t)asked.threads
+                           : io_max(io_min(limits->node_cpus / neighbours, limits->own_cpus), 1);
+    if (limits->address_space != SF_UNLIMITED) {
+        /* Further threads get at most half. A mapped window takes address space beside the part
+         * of the budget that pays for it, so the budget counts twice. */
+        uint64_t per_thread = limits->thread_stack + THREAD_HEAP;
+        threads = io_min(threads, 1 + limits->address_space / 2 / per_thread);
+        memory = io_min(memory, (limits->address_space - (threads - 1) * per_thread) / 2);
+    }
+    return (sf_resources){io_max(memory, SUFFORGE_LEAST_MEMORY), (int)threads};
+}

@@ -1,0 +1,344 @@
+#include "runtime/workspace.h"
+
+#include "io/checksum.h"
+#include "runtime/parallel.h"
+#include "runtime/whole_file.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#define OUTPUTS "outputs"
+#define CHECKPOINT "checkpoint"
+#define REPLACED "replaced" /* the old target, where two names cannot be swapped in one step */
+#define OUTSIDE_PREFIX "sufforge-work-"
+
+/* The value that holds the inode of the folder of outputs, once only its renaming is left. */
+#define PUBLISHING "workspace.publishing"
+
+uint64_t sf_fingerprint(uint64_t fingerprint, const void *data, size_t bytes) {
+    return (uint64_t)adler32_z(fingerprint >> 32, data, bytes) << 32 |
+           io_crc32((uint32_t)fingerprint, data, bytes);
+}
+
+bool sf_check_tmp(sf_job *job, const char *tmp) {
+    if (tmp && io_status_of(tmp).kind != IO_FOLDER)
+        return sf_fail(job, SUFFORGE_ERROR_IO,
+                       "the scratch folder '%s' does not exist; create it, or choose another --tmp",
+                       tmp);
+    return !tmp || access(tmp, W_OK | X_OK) == 0 || io_fail(&job->io, errno, "write in", tmp);
+}
+
+/* Claiming */
+
+bool sf_workspace_exists(const char *target) {
+    io_path folder;
+    return snprintf(folder.text, PATH_MAX, "%s" SF_PARTIAL_SUFFIX, target) < PATH_MAX &&
+           io_status_of(folder.text).kind == IO_FOLDER;
+}
+
+static bool take_lock(sf_job *job, sf_workspace *space) {
+    io_path path;
+    if (!io_path_join(&job->io, &path, space->folder.text, SF_LOCK_NAME) ||
+        !io_folder_make(&job->io, space->folder.text))
+        return false;
+    if (!io_lock_take(&job->io, &space->lock, path.text)) {
+        (void)rmdir(space->folder.text);
+        return false;
+    }
+    return space->lock.held ||
+           sf_fail(job, SUFFORGE_ERROR_BUSY,
+                   "another job is already writing '%s'; wait for it to end, or stop it",
+                   space->target.text);
+}
+
+/* Undoes a replacement that was killed between its two renames. */
+static bool restore_target(sf_job *job, const sf_workspace *space) {
+    io_path replaced;
+    return io_path_join(&job->io, &replaced, space->folder.text, REPLACED) &&
+           (io_status_of(replaced.text).kind != IO_FOLDER ||
+            io_status_of(space->target.text).kind != IO_ABSENT ||
+            io_rename(&job->io, replaced.text, space->target.text));
+}
+
+static bool take_over(sf_job *job, sf_workspace *space) {
+    sf_work *work = &space->work;
+    bool sound;
+    if (!take_lock(job, space))
+        return false;
+    if (!restore_target(job, space) ||
+        !sf_ledger_load(job, &work->ledger, work->checkpoint.text, &sound)) {
+        io_lock_release(&space->lock); /* what could not be looked at must not be removed */
+        return false;
+    }
+    space->unreadable = !sound && io_status_of(work->checkpoint.text).kind != IO_ABSENT;
+    return true;
+}
+
+bool sf_workspace_claim(sf_job *job, sf_workspace *space, const char *target, const char *tmp) {
+    sf_work *work = &space->work;
+    io_context *io = &job->io;
+    *space = (sf_workspace){.tmp = tmp};
+    job->work = work;
+    return sf_check_tmp(job, tmp) && io_path_settle(io, &space->target, target) &&
+           io_path_print(io, &space->folder, "%s" SF_PARTIAL_SUFFIX, space->target.text) &&
+           io_path_join(io, &work->checkpoint, space->folder.text, CHECKPOINT) &&
+           io_path_join(io, &work->folders[SF_OUTPUT], space->folder.text, OUTPUTS) &&
+           (job->rank != 0 || take_over(job, space)) && sf_ledger_share(job, &work->ledger);
+}
+
+bool sf_workspace_recall(sf_job *job, sf_workspace *space, uint64_t fingerprint) {
+    uint64_t inode = sf_work_value(job, PUBLISHING);
+    space->finished = space->work.ledger.fingerprint == fingerprint && inode != 0 &&
+                      inode == io_status_of(space->target.text).inode;
+    return sf_broadcast(job, 0, &space->finished, sizeof space->finished) &&
+           (!space->finished || io_folder_sync(&job->io, io_path_parent(space->target.text).text));
+}
+
+/* Beginning */
+
+/* The job's own folder in --tmp, or "" if its temporaries lie in the work folder. The name
+ * follows from the work folder, so that it is found even when the checkpoint is lost. */
+static bool outside_folder(const sf_job *job, io_context *io, const sf_workspace *space,
+                           io_path *path) {
+    io_path tmp;
+    io_path folder;
+    char host[HOST_NAME_MAX + 1] = "";
+    *path = (io_path){""};
+    if (!space->tmp || job->ranks > 1)
+        return true;
+    if (!realpath(space->tmp, tmp.text) || !realpath(space->folder.text, folder.text))
+        return io_fail(io, errno, "find", space->tmp);
+    (void)gethostname(host, sizeof host - 1);
+    uint64_t inode = io_status_of(folder.text).inode;
+    uint64_t name = sf_fingerprint(0, folder.text, strlen(folder.text));
+    name = sf_fingerprint(sf_fingerprint(name, host, sizeof host), &inode, sizeof inode);
+    return io_path_print(io, path, "%s/" OUTSIDE_PREFIX "%016" PRIx64, tmp.text, name);
+}
+
+static bool locate_temporaries(sf_job *job, const sf_workspace *space, const io_path *outside,
+                               io_path *folder) {
+    if (!outside->text[0])
+        return io_path_join(&job->io, folder, space->folder.text, SF_TEMPORARIES_NAME);
+    *folder = *outside;
+    return true;
+}
+
+/* A path from a checkpoint is trusted only if it looks like one of ours. */
+static bool remove_temporaries(io_context *io, const char *folder) {
+    const char *name = io_path_name(folder);
+    return (strncmp(name, OUTSIDE_PREFIX, strlen(OUTSIDE_PREFIX)) != 0 &&
+            strcmp(name, SF_TEMPORARIES_NAME) != 0) ||
+           io_remove_tree(io, folder);
+}
+
+/* Empties the ledger, with a warning, unless its work can be used. */
+static bool judge_earlier_work(sf_job *job, sf_workspace *space, uint64_t fingerprint) {
+    sf_ledger *ledger = &space->work.ledger;
+    const sf_entry *damaged = NULL;
+    bool same_job = ledger->count == 0 || ledger->fingerprint == fingerprint;
+    if (same_job && !sf_work_check(job, &damaged))
+        return false;
+    if (space->unreadable)
+        sf_tell(job, SUFFORGE_WARNING, "the checkpoint in '%s' is damaged; starting again",
+                space->folder.text);
+    else if (!same_job)
+        sf_tell(job, SUFFORGE_WARNING,
+                "the input or the options have changed since the work in '%s'; starting again",
+                space->folder.text);
+    else if (damaged)
+        sf_tell(job, SUFFORGE_WARNING, "the work file '%s/%s' is damaged or gone; starting again",
+                space->work.folders[damaged->place].text, damaged->name);
+    else if (ledger->count > 0)
+        sf_tell(job, SUFFORGE_NOTICE, "resuming from the checkpoint in '%s'", space->folder.text);
+    if (!same_job || damaged)
+        sf_ledger_free(ledger);
+    ledger->fingerprint = fingerprint;
+    return true;
+}
+
+static bool copy_temporaries(sf_job *job, const sf_work *work, const char *folder) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < work->ledger.count; i++) {
+        const sf_entry *entry = &work->ledger.entries[i];
+        io_path from;
+        io_path to;
+        if (entry->kind == SF_ENTRY_VALUE || entry->place != SF_TEMPORARY)
+            continue;
+        int64_t disk = job->io.counters.disk;
+        ok = sf_work_path(job, entry, &from) && io_path_join(&job->io, &to, folder, entry->name) &&
+             sf_file_duplicate(job, from.text, to.text);
+        io_count_disk(&job->io, disk - job->io.counters.disk); /* the sweep will count it */
+    }
+    return ok;
+}
+
+/* Makes the folders, and moves the temporaries if --tmp has changed since the earlier run. */
+static bool prepare_folders(sf_job *job, sf_workspace *space, const io_path *outside,
+                            const char *temporaries) {
+    sf_work *work = &space->work;
+    const char *before = work->folders[SF_TEMPORARY].text;
+    bool moved = strcmp(before, temporaries) != 0;
+    io_path replaced;
+    work->ledger.temporaries = *outside;
+    return io_path_join(&job->io, &replaced, space->folder.text, REPLACED) &&
+           io_remove_tree(&job->io, replaced.text) &&
+           io_folder_make(&job->io, work->folders[SF_OUTPUT].text) &&
+           io_folder_make(&job->io, temporaries) &&
+           (!moved || copy_temporaries(job, work, temporaries)) &&
+           sf_ledger_save(job, &work->ledger, work->checkpoint.text) &&
+           (!moved || remove_temporaries(&job->io, before));
+}
+
+bool sf_workspace_begin(sf_job *job, sf_workspace *space, uint64_t fingerprint) {
+    sf_work *work = &space->work;
+    io_path outside;
+    io_path temporaries;
+    if (!locate_temporaries(job, space, &work->ledger.temporaries, &work->folders[SF_TEMPORARY]) ||
+        !judge_earlier_work(job, space, fingerprint) || !sf_work_set(job, PUBLISHING, 0) ||
+        !outside_folder(job, &job->io, space, &outside) ||
+        !locate_temporaries(job, space, &outside, &temporaries) ||
+        (job->rank == 0 && !prepare_folders(job, space, &outside, temporaries.text)))
+        return false;
+    space->begun = true;
+    work->folders[SF_TEMPORARY] = temporaries;
+    job->config.scratch_folder =
+        job->ranks > 1 && space->tmp ? space->tmp : work->folders[SF_TEMPORARY].text;
+    return sf_work_sweep(job);
+}
+
+void sf_workspace_forget(sf_workspace *space, const char *name) {
+    sf_entry *entry = sf_ledger_find(&space->work.ledger, name, true);
+    if (entry)
+        sf_ledger_remove(&space->work.ledger, entry);
+}
+
+void sf_workspace_restart(sf_workspace *space, const char *const *spared) {
+    sf_ledger *ledger = &space->work.ledger;
+    for (size_t i = ledger->count; i-- > 0;) {
+        sf_entry *entry = &ledger->entries[i];
+        if (entry->kind == SF_ENTRY_VALUE)
+            sf_ledger_remove(ledger, entry);
+        else if (!sf_name_among(entry->name, spared))
+            entry->kind = SF_ENTRY_DROPPED;
+    }
+}
+
+/* Publishing */
+
+static void ignore_failure(void *owner, int error, const char *message) {
+    (void)owner, (void)error, (void)message;
+}
+
+/* Puts `new` in the place of `target`, and what was there, if anything, at `aside`. */
+static bool replace(io_context *io, const char *new, const char *target, const char *aside) {
+    bool swapped = false;
+    if (io_status_of(target).kind == IO_ABSENT)
+        return io_rename(io, new, target);
+    if (!io_swap(io, new, target, &swapped))
+        return false;
+    if (swapped)
+        return true;
+    if (!io_rename(io, target, aside))
+        return false;
+    if (io_rename(io, new, target))
+        return true;
+    (void)rename(aside, target);
+    return false;
+}
+
+/* Gives the outputs and the old target their former names again. */
+static void undo_replace(const char *new, const char *target, const char *aside) {
+    io_context quiet = {.report = ignore_failure};
+    bool swapped;
+    if (io_status_of(new).kind != IO_ABSENT) {
+        if (!io_swap(&quiet, new, target, &swapped))
+            return;
+    } else if (io_rename(&quiet, target, new)) {
+        (void)rename(aside, target);
+    }
+}
+
+static bool rename_outputs(sf_job *job, const sf_workspace *space) {
+    const char *outputs = space->work.folders[SF_OUTPUT].text;
+    const char *target = space->target.text;
+    io_path aside;
+    if (!io_path_join(&job->io, &aside, space->folder.text, REPLACED) ||
+        !io_folder_sync(&job->io, outputs) || !replace(&job->io, outputs, target, aside.text))
+        return false;
+    if (io_folder_sync(&job->io, io_path_parent(target).text))
+        return true;
+    undo_replace(outputs, target, aside.text);
+    return false;
+}
+
+bool sf_workspace_publish(sf_job *job, sf_workspace *space) {
+    job->config.cancel = NULL;
+    if (!sf_work_set(job, PUBLISHING, io_status_of(space->work.folders[SF_OUTPUT].text).inode) ||
+        !sf_work_commit(job) || (job->rank == 0 && !rename_outputs(job, space)))
+        return false;
+    space->finished = true;
+    return sf_barrier(job);
+}
+
+/* Closing */
+
+static void warn_of_leftovers(void *job, int error, const char *message) {
+    (void)error;
+    sf_tell(job, SUFFORGE_WARNING, "%s; 'sufforge clean' removes what is left", message);
+}
+
+/* Takes only what a job makes, so a stranger's files in a folder of the same name are safe. The
+ * checkpoint goes late, as it says where the temporaries are. */
+static bool remove_work(const sf_job *job, io_context *io, sf_workspace *space) {
+    static const char *const names[] = {SF_TEMPORARIES_NAME, OUTPUTS,    REPLACED,
+                                        CHECKPOINT ".new",   CHECKPOINT, SF_LOCK_NAME};
+    io_path path;
+    bool ok = remove_temporaries(io, space->work.ledger.temporaries.text) &&
+              remove_temporaries(io, space->work.folders[SF_TEMPORARY].text) &&
+              outside_folder(job, io, space, &path) && remove_temporaries(io, path.text);
+    for (size_t i = 0; ok && i < sizeof names / sizeof *names; i++)
+        ok = io_path_join(io, &path, space->folder.text, names[i]) && io_remove_tree(io, path.text);
+    io_lock_release(&space->lock); /* NFS keeps a hidden name for a file that is open */
+    return ok && io_remove(io, space->folder.text);
+}
+
+bool sf_workspace_discard(sf_job *job, sf_workspace *space) {
+    return remove_work(job, &job->io, space);
+}
+
+static bool worth_keeping(const sf_job *job, const sf_workspace *space) {
+    return !space->finished && sf_ledger_lists_work(space->work.checkpoint.text) &&
+           !(space->begun && job->status == SUFFORGE_ERROR_INPUT);
+}
+
+static void say_how_to_go_on(sf_job *job, const sf_workspace *space, bool kept) {
+    size_t used = strlen(job->message);
+    char *end = job->message + used;
+    size_t room = sizeof job->message - used;
+    if (kept)
+        (void)snprintf(end, room,
+                       "; the work so far is kept in '%.1024s': run the same command to resume, "
+                       "or 'sufforge clean %.1024s' to give it up",
+                       space->folder.text, space->target.text);
+    else if (job->status == SUFFORGE_ERROR_CANCELLED)
+        (void)snprintf(end, room, " before the first checkpoint; run the same command again");
+}
+
+void sf_workspace_close(sf_job *job, sf_workspace *space) {
+    if (space->lock.held) {
+        io_context lenient = {.report = warn_of_leftovers, .owner = job, .faults = job->io.faults};
+        bool kept = worth_keeping(job, space);
+        if (!kept)
+            remove_work(job, &lenient, space);
+        bool interrupted = space->begun || job->status == SUFFORGE_ERROR_CANCELLED;
+        if (job->status != SUFFORGE_OK && interrupted && space->work.checkpoint.text[0])
+            say_how_to_go_on(job, space, kept);
+    }
+    io_lock_release(&space->lock);
+    sf_ledger_free(&space->work.ledger);
+    job->work = NULL;
+}
