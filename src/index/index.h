@@ -1,0 +1,47 @@
+/* A finished index, opened for reading. */
+#ifndef SF_INDEX_INDEX_H
+#define SF_INDEX_INDEX_H
+
+#include "index/arrays.h"
+#include "index/manifest.h"
+#include "io/folder.h"
+
+/* All zero is closed. An open one must not move. */
+typedef struct sf_index {
+    io_path path;
+    sf_manifest manifest;
+    sf_arrays arrays; /* points at the files below */
+    io_file text, sa, lcp, branch;
+} sf_index;
+
+/* Reads the manifest, and checks that each file that it lists is there with its size. It reads no
+ * array, so whoever does must not trust its values. Close it whether or not this succeeds. */
+IO_CHECKED bool sf_index_open(sf_job *job, sf_index *index, const char *path);
+void sf_index_close(sf_index *index);
+
+/* The shape of a manifest, with no files. */
+sf_arrays sf_arrays_of(const sf_manifest *manifest);
+
+/* A listed file. If there is none, it fails and names the command that makes it. */
+IO_CHECKED const sf_listed_file *sf_index_require(sf_job *job, const sf_index *index,
+                                                  const char *name);
+
+/* Opens any listed file, as sf_index_require finds it. */
+IO_CHECKED bool sf_index_open_file(sf_job *job, const sf_index *index, const char *name,
+                                   io_file *file);
+
+/* Collective. Checksums the files of a list that ends in NULL, as far as the index has them, or
+ * for a NULL list all files. Gives the first that differs from the manifest, or NULL. */
+IO_CHECKED bool sf_index_find_damage(sf_job *job, const sf_index *index, const char *const *names,
+                                     const sf_listed_file **damaged);
+
+/* As sf_index_find_damage, but damage is a failure. */
+IO_CHECKED bool sf_index_check(sf_job *job, const sf_index *index, const char *const *names);
+
+/* Fails the job over a file whose checksum is wrong. */
+bool sf_index_fail_checksum(sf_job *job, const sf_index *index, const sf_listed_file *file);
+
+/* Whether a folder is an index, sound or not, and so may be replaced. */
+IO_CHECKED bool sf_index_recognise(sf_job *job, const char *path, bool *is_index);
+
+#endif
