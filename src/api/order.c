@@ -1,0 +1,92 @@
+/* Orders, as callers give them. */
+#include "api/call.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+
+/* Reads the symbol at `*at`, which is not the end, and moves past it. */
+static bool read_symbol(sf_job *job, const char **at, uint8_t *symbol) {
+    static const char letters[] = "0nt\\";
+    static const char meanings[] = "\0\n\t\\";
+    const char *text = *at;
+    const char *letter = text[0] == '\\' && text[1] ? strchr(letters, text[1]) : NULL;
+    if (text[0] != '\\') {
+        *symbol = (uint8_t)text[0];
+        *at += 1;
+    } else if (letter) {
+        *symbol = (uint8_t)meanings[letter - letters];
+        *at += 2;
+    } else if (text[1] == 'x' && isxdigit((uint8_t)text[2]) && isxdigit((uint8_t)text[3])) {
+        *symbol = (uint8_t)strtoul((char[]){text[2], text[3], '\0'}, NULL, 16);
+        *at += 4;
+    } else {
+        return sf_fail(job, SUFFORGE_ERROR_USAGE,
+                       "'%.4s' is not an escape; write \\xNN, \\0, \\n, \\t or \\\\", text);
+    }
+    return true;
+}
+
+static bool fail_repeated(sf_job *job, uint8_t symbol) {
+    if (symbol > ' ' && symbol <= '~')
+        return sf_fail(job, SUFFORGE_ERROR_USAGE, "the order repeats '%c'; list each symbol once",
+                       symbol);
+    return sf_fail(job, SUFFORGE_ERROR_USAGE, "the order repeats '\\x%02x'; list each symbol once",
+                   symbol);
+}
+
+static bool parse_order(sf_job *job, const char *text, sufforge_order *order) {
+    uint8_t listed[256] = {0};
+    bool is_listed[256] = {false};
+    unsigned count = 0;
+    while (*text) {
+        uint8_t symbol = 0;
+        if (!read_symbol(job, &text, &symbol))
+            return false;
+        if (is_listed[symbol])
+            return fail_repeated(job, symbol);
+        is_listed[symbol] = true;
+        listed[count++] = symbol;
+    }
+    for (unsigned place = 0, next = 0; place < 256; place++)
+        order->symbols[place] = is_listed[place] ? listed[next++] : (uint8_t)place;
+    return true;
+}
+
+sufforge_status sufforge_parse_order(sufforge_context *context, const char *symbols,
+                                     sufforge_order *order) {
+    return sf_call_end(context, sf_call_begin(context, SF_CALL_BRIEF) &&
+                                    sf_call_need(context, symbols, "order") &&
+                                    sf_call_need(context, order, "result") &&
+                                    parse_order(&context->job, symbols, order));
+}
+
+static bool parse_byte(sf_job *job, const char *text, uint8_t *byte) {
+    const char *rest = text;
+    if (*rest && !read_symbol(job, &rest, byte))
+        return false;
+    return (rest > text && !*rest) ||
+           sf_fail(job, SUFFORGE_ERROR_USAGE,
+                   "'%s' is not one byte; write a character, \\xNN, \\0, \\n, \\t or \\\\", text);
+}
+
+sufforge_status sufforge_parse_byte(sufforge_context *context, const char *text, uint8_t *byte) {
+    return sf_call_end(context, sf_call_begin(context, SF_CALL_BRIEF) &&
+                                    sf_call_need(context, text, "byte") &&
+                                    sf_call_need(context, byte, "result") &&
+                                    parse_byte(&context->job, text, byte));
+}
+
+bool sf_call_order(sufforge_context *context, const sufforge_order *order, bool reverse,
+                   const sf_order *base, sf_order *result) {
+    if (order && reverse)
+        return sf_fail(&context->job, SUFFORGE_ERROR_USAGE, "give --order or --reverse, not both");
+    if (!order) {
+        *result = reverse ? sf_order_reversed(base) : *base;
+        return true;
+    }
+    *result = sf_order_from_symbols(order->symbols);
+    for (unsigned place = 0; place < 256; place++)
+        if (result->rank[order->symbols[place]] != place)
+            return fail_repeated(&context->job, order->symbols[place]);
+    return true;
+}

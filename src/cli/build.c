@@ -1,0 +1,100 @@
+#include "cli.h"
+
+#include <inttypes.h>
+
+typedef struct arguments {
+    sufforge_build_options options;
+    cli_order order;
+    int format;
+    bool dry_run;
+} arguments;
+
+static CLI_READER(read_width) {
+    static const unsigned widths[] = {4, 5, 8};
+    int choice = 0;
+    bool ok = cli_read_choice(self, option, text, &choice);
+    *(unsigned *)field = widths[choice];
+    return ok;
+}
+
+#define AT(member) offsetof(arguments, member)
+
+static const cli_option OPTIONS[] = {
+    {"output", "INDEX", cli_read_text, AT(options.output), "the folder to make", 'o'},
+    {"files-from", "LIST", cli_read_text, AT(options.files_from),
+     "a file that names further inputs, one a line", 0},
+    {"format", "auto|raw|fasta|fastq|jsonl", cli_read_choice, AT(format),
+     "auto goes by the extension, else by the content", 0},
+    {"field", "NAME", cli_read_text, AT(options.field),
+     "the field of JSON Lines to index (default: text)", 0},
+    {"separator", "BYTE", cli_read_byte, AT(options.separator),
+     "the byte between records (default: \\0)", 0},
+    {"keep-case", NULL, cli_read_flag, AT(options.keep_case), "do not upper-case FASTA and FASTQ",
+     0},
+    {"order", "SYMBOLS", cli_read_order, AT(order),
+     "sort the listed bytes in this sequence; see 'sufforge reorder --help'", 0},
+    {"reverse", NULL, cli_read_flag, AT(options.reverse), "sort in the opposite of byte order", 0},
+    {"width", "4|5|8", read_width, AT(options.width),
+     "the bytes of an entry (default: the fewest that fit)", 0},
+    {"no-lcp", NULL, cli_read_flag, AT(options.no_lcp), "make the suffix array alone", 0},
+    {"algorithm", "NAME", cli_read_text, AT(options.algorithm),
+     "how to sort (default: auto); an unknown name lists them", 0},
+    {"dry-run", NULL, cli_read_flag, AT(dry_run),
+     "read the input, write nothing, and print the memory and disk that the build needs", 0},
+    {0},
+};
+
+static void print_size(cli *self, const char *name, uint64_t bytes) {
+    char text[SUFFORGE_SIZE_TEXT_BYTES];
+    cli_print(self, "%-12s%" PRIu64 " (%s)\n", name, bytes, sufforge_show_size(bytes, text));
+}
+
+static bool dry_run(cli *self, const sufforge_build_options *options) {
+    sufforge_estimate estimate = {.size = sizeof estimate};
+    if (!cli_check(self, sufforge_estimate_build(self->context, options, &estimate)))
+        return false;
+    cli_print(self, "%-12s%" PRIu64 "\n%-12s%" PRIu64 "\n%-12s%u\n%-12s%d\n", "length",
+              estimate.length, "records", estimate.records, "width", estimate.width, "threads",
+              estimate.threads);
+    print_size(self, "memory", estimate.memory);
+    print_size(self, "index", estimate.index_bytes);
+    print_size(self, "scratch", estimate.scratch_bytes);
+    print_size(self, "peak disk", estimate.index_bytes + estimate.scratch_bytes);
+    return true;
+}
+
+static bool run(cli *self, void *parsed) {
+    arguments *given = parsed;
+    sufforge_build_options *options = &given->options;
+    options->size = sizeof *options;
+    options->inputs = self->operands;
+    options->input_count = self->operand_count;
+    options->format = (sufforge_format)given->format;
+    options->order = given->order.given ? &given->order.order : NULL;
+    options->force = self->work.force;
+    if (given->dry_run)
+        return !self->leads || dry_run(self, options);
+    if (!options->output)
+        return cli_usage(self, "no output given; add -o INDEX");
+    if (!cli_check(self, sufforge_build(self->context, options)))
+        return false;
+    cli_note_index(self, options->output);
+    return true;
+}
+
+const cli_command CLI_BUILD = {
+    .name = "build",
+    .synopsis = "INPUT... -o INDEX [OPTIONS]",
+    .summary = "build the suffix and LCP arrays of a text",
+    .details = "Indexes raw bytes, FASTA, FASTQ or JSON Lines, plain or gzip. An INPUT is a file,\n"
+               "a folder of them, or - for standard input. If the job is stopped or killed, the\n"
+               "same command resumes it.\n",
+    .examples = "  sufforge build genomes/*.fa.gz -o g.idx --memory 128M\n"
+                "  zstd -dc corpus.jsonl.zst | sufforge build - --format jsonl -o corpus.idx\n"
+                "  sufforge build genome.fa --dry-run\n",
+    .most_operands = SIZE_MAX,
+    .effort = CLI_COLLECTIVE,
+    .options = OPTIONS,
+    .arguments_bytes = sizeof(arguments),
+    .run = run,
+};

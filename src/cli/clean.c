@@ -1,0 +1,46 @@
+#include "cli.h"
+
+typedef struct arguments {
+    const char *tmp;
+    bool quiet;
+} arguments;
+
+static const cli_option OPTIONS[] = {
+    {"tmp", "DIR", cli_read_text, offsetof(arguments, tmp),
+     "the --tmp of a job that only read the index; other jobs' scratch is found without it", 0},
+    {"quiet", NULL, cli_read_flag, offsetof(arguments, quiet), "say nothing on success", 'q'},
+    {0},
+};
+
+static bool run(cli *self, void *parsed) {
+    const arguments *given = parsed;
+    sufforge_settings settings = {.size = sizeof settings, .tmp = given->tmp};
+    self->work.quiet = given->quiet;
+    if (!cli_check(self, sufforge_configure(self->context, &settings)))
+        return false;
+    bool ok = true;
+    for (size_t i = 0; i < self->operand_count; i++) {
+        bool found;
+        if (cli_check(self, sufforge_clean(self->context, self->operands[i], &found)))
+            cli_note(self, "%s for '%s'",
+                     found ? "removed the unfinished work" : "nothing to clean", self->operands[i]);
+        else
+            ok = false;
+    }
+    return ok;
+}
+
+const cli_command CLI_CLEAN = {
+    .name = "clean",
+    .synopsis = "INDEX... [--tmp DIR]",
+    .summary = "remove the files of an abandoned job",
+    .details = "Removes INDEX.partial, and the scratch that its job left elsewhere. It never\n"
+               "removes an index, and refuses while the job is running.\n",
+    .examples = "  sufforge clean g.idx\n"
+                "  sufforge clean *.partial\n",
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
+    .options = OPTIONS,
+    .arguments_bytes = sizeof(arguments),
+    .run = run,
+};

@@ -1,0 +1,121 @@
+/* The command line: what a command is, and what it may call.
+ *
+ * A command is one file with a cli_command, listed in its group's table; groups.c lists the
+ * groups. A function that takes a `cli` and returns false has said why and set the exit code. */
+#ifndef CLI_CLI_H
+#define CLI_CLI_H
+
+#include <sufforge/sufforge.h>
+
+#define CLI_PRINTF __attribute__((format(printf, 2, 3)))
+
+enum { CLI_SUCCESS = 0, CLI_FAILURE = 1, CLI_USAGE = 2 };
+
+typedef struct cli cli;
+
+typedef struct cli_option {
+    const char *name;  /* without its dashes; NULL ends a table */
+    const char *value; /* what the help calls its value; NULL for a flag */
+    bool (*read)(cli *self, const struct cli_option *option, const char *text, void *field);
+    size_t offset; /* of that field in the command's arguments */
+    const char *help;
+    char letter; /* its short form, if any */
+} cli_option;
+
+typedef enum cli_effort {
+    CLI_BRIEF,
+    CLI_LONG,       /* takes --memory and its fellows, shows progress, and stops on a signal */
+    CLI_COLLECTIVE, /* as CLI_LONG, and every rank of a cluster runs it */
+} cli_effort;
+
+typedef struct cli_command {
+    const char *name;
+    const char *synopsis; /* after the name */
+    const char *summary;  /* one line, for the list of commands */
+    const char *details;  /* whole lines, as are the examples */
+    const char *examples;
+    size_t least_operands, most_operands;
+    cli_effort effort;
+    const cli_option *options; /* or NULL */
+    size_t arguments_bytes;    /* of the struct that they fill, which starts as zeros */
+    bool (*run)(cli *self, void *arguments);
+} cli_command;
+
+typedef struct cli_group {
+    const char *title;
+    const cli_command *const *commands; /* ends in NULL */
+} cli_group;
+
+extern const cli_group *const CLI_GROUPS[]; /* ends in NULL */
+
+/* The options of every command that does long work. */
+typedef struct cli_long_work {
+    uint64_t memory, threads;
+    const char *tmp, *stats;
+    int io;
+    bool force, quiet;
+} cli_long_work;
+
+struct cli {
+    const cli_command *command;
+    sufforge_context *context;
+    const char **operands;
+    size_t operand_count;
+    cli_long_work work;
+    const sufforge_cluster *cluster; /* NULL for one process */
+    bool leads;                      /* this process speaks for all */
+    int exit_code;
+    int output_error; /* the errno of the first write to standard output that failed */
+    struct cli_progress *progress;
+};
+
+/* Runs a command line and returns its exit code. Every rank of a cluster calls it. */
+int cli_main(int argc, char **argv, const sufforge_cluster *cluster);
+
+/* Readers of options' values, each with the type of its field. */
+
+typedef struct cli_order {
+    bool given;
+    sufforge_order order;
+} cli_order;
+
+typedef struct cli_number {
+    bool given;
+    uint64_t value;
+} cli_number;
+
+#define CLI_READER(name) \
+    bool name(cli *self, const cli_option *option, const char *text, void *field)
+CLI_READER(cli_read_flag);     /* bool */
+CLI_READER(cli_read_text);     /* const char *, not empty */
+CLI_READER(cli_read_number);   /* cli_number */
+CLI_READER(cli_read_positive); /* uint64_t, so 0 means that it was not given */
+CLI_READER(cli_read_choice);   /* int: its place among the words of `value`, as in "a|b|c" */
+CLI_READER(cli_read_byte);     /* uint8_t */
+CLI_READER(cli_read_order);    /* cli_order */
+
+/* Reads the decimal digits at `*text`, and moves past them. False if there are none or too many. */
+bool cli_scan_number(const char **text, uint64_t *value);
+
+/* Failing. The first two return false. */
+CLI_PRINTF bool cli_usage(cli *self, const char *format, ...);
+CLI_PRINTF bool cli_fail(cli *self, const char *format, ...);
+
+/* Takes the status of a call on `self->context`. */
+bool cli_check(cli *self, sufforge_status status);
+
+/* Results. Once one fails, so do the rest; a closed pipe then ends the command without a word. */
+bool cli_write(cli *self, const void *data, size_t bytes);
+CLI_PRINTF bool cli_print(cli *self, const char *format, ...);
+
+/* Writes at most CLI_DIGITS characters, and returns their end. */
+enum { CLI_DIGITS = 20 };
+char *cli_put_number(char *at, uint64_t value);
+
+/* A line on standard error, unless --quiet. */
+CLI_PRINTF void cli_note(cli *self, const char *format, ...);
+
+/* The note that ends a command which has made an index. */
+void cli_note_index(cli *self, const char *path);
+
+#endif

@@ -1,0 +1,129 @@
+#include "cli.h"
+
+#include <inttypes.h>
+#include <jansson.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+typedef struct arguments {
+    bool json;
+} arguments;
+
+static const cli_option OPTIONS[] = {
+    {"json", NULL, cli_read_flag, offsetof(arguments, json), "print a JSON object", 0},
+    {0},
+};
+
+/* Symbols as --order takes them. */
+typedef struct spelling {
+    char text[4 * 256 + 1];
+    size_t length;
+} spelling;
+
+static void spell(spelling *word, uint8_t symbol) {
+    char *at = word->text + word->length;
+    bool plain = symbol > ' ' && symbol <= '~' && symbol != '\\' && symbol != '\'';
+    word->length +=
+        (size_t)(plain ? snprintf(at, 2, "%c", symbol) : snprintf(at, 5, "\\x%02x", symbol));
+}
+
+/* The symbols that occur, least first. */
+static spelling alphabet_of(const sufforge_info *info) {
+    spelling word = {0};
+    for (unsigned place = 0; place < 256; place++)
+        if (info->counts[info->order.symbols[place]] > 0)
+            spell(&word, info->order.symbols[place]);
+    return word;
+}
+
+/* The shortest --order that gives the index's: the symbols that are not in their own place. */
+static spelling order_of(const sufforge_info *info) {
+    spelling word = {0};
+    for (unsigned place = 0; place < 256; place++)
+        if (info->order.symbols[place] != place)
+            spell(&word, info->order.symbols[place]);
+    return word;
+}
+
+static void print_order(cli *self, const sufforge_info *info) {
+    spelling order = order_of(info);
+    bool reversed = true;
+    for (unsigned place = 0; place < 256; place++)
+        reversed &= info->order.symbols[place] == 255 - place;
+    if (reversed || order.length == 0)
+        cli_print(self, "%-12s%sbyte order\n", "order", reversed ? "reversed " : "");
+    else
+        cli_print(self, "%-12s--order '%s'\n", "order", order.text);
+}
+
+static bool print_table(cli *self, const sufforge_index *index) {
+    const sufforge_info *info = sufforge_index_info(index);
+    spelling separator = {0};
+    spell(&separator, info->separator);
+    cli_print(self, "%-12s%" PRIu64 "\n%-12s%" PRIu64 "\n%-12s%u\n", "length", info->length,
+              "records", info->records, "width", info->width);
+    print_order(self, info);
+    cli_print(self, "%-12s%s\n", "alphabet", alphabet_of(info).text);
+    cli_print(self, "%-12s%s%s%s%s\n", "input", info->format_name, info->field ? ", field " : "",
+              info->field ? info->field : "", info->upper_cased ? ", upper-cased" : "");
+    cli_print(self, "%-12s%s\n", "separator", separator.text);
+    for (size_t i = 0; i < info->file_count; i++) {
+        const sufforge_file *file = sufforge_index_file(index, i);
+        char size[SUFFORGE_SIZE_TEXT_BYTES];
+        cli_print(self, "%-12s%-13s%10s\n", i == 0 ? "files" : "", file->name,
+                  sufforge_show_size(file->bytes, size));
+    }
+    return true;
+}
+
+static json_t *files_json(const sufforge_index *index) {
+    json_t *files = json_object();
+    const sufforge_file *file;
+    for (size_t i = 0; (file = sufforge_index_file(index, i)); i++) {
+        json_t *entry = json_pack("{sI si so}", "size", (json_int_t)file->bytes, "width",
+                                  (int)file->width, "crc32", json_sprintf("%08x", file->crc32));
+        if (json_object_set_new(files, file->name, entry) != 0) {
+            json_decref(files);
+            return NULL;
+        }
+    }
+    return files;
+}
+
+static bool print_json(cli *self, const sufforge_index *index) {
+    const sufforge_info *info = sufforge_index_info(index);
+    json_t *root = json_pack(
+        "{sI sI si ss ss ss ss* sb si si so}", "length", (json_int_t)info->length, "records",
+        (json_int_t)info->records, "width", (int)info->width, "order", order_of(info).text,
+        "alphabet", alphabet_of(info).text, "format", info->format_name, "field", info->field,
+        "upper_cased", info->upper_cased, "separator", info->separator, "format_version",
+        (int)info->format_version, "files", files_json(index));
+    char *text = root ? json_dumps(root, JSON_INDENT(2)) : NULL;
+    bool ok = text ? cli_print(self, "%s\n", text) : cli_fail(self, "the system is out of memory");
+    free(text);
+    json_decref(root);
+    return ok;
+}
+
+static bool run(cli *self, void *parsed) {
+    const arguments *given = parsed;
+    sufforge_index *index;
+    bool ok = cli_check(self, sufforge_open(self->context, self->operands[0], &index)) &&
+              (given->json ? print_json(self, index) : print_table(self, index));
+    sufforge_close(index);
+    return ok;
+}
+
+const cli_command CLI_INFO = {
+    .name = "info",
+    .synopsis = "INDEX [--json]",
+    .summary = "describe an index",
+    .details = "Prints the length, records, width, order, alphabet and files of an index.\n",
+    .examples = "  sufforge info g.idx\n"
+                "  sufforge info g.idx --json | jq .length\n",
+    .least_operands = 1,
+    .most_operands = 1,
+    .options = OPTIONS,
+    .arguments_bytes = sizeof(arguments),
+    .run = run,
+};

@@ -1,0 +1,26 @@
+#include "cli.h"
+
+static bool run(cli *self, void *parsed) {
+    (void)parsed;
+    sufforge_lcp_options options = {
+        .size = sizeof options, .index = self->operands[0], .force = self->work.force};
+    if (!cli_check(self, sufforge_add_lcp(self->context, &options)))
+        return false;
+    cli_note_index(self, options.index);
+    return true;
+}
+
+const cli_command CLI_LCP = {
+    .name = "lcp",
+    .synopsis = "INDEX [OPTIONS]",
+    .summary = "add the LCP array to an index without one",
+    .details =
+        "Computes the LCP array and adds it in one step, so the index stays usable\n"
+        "meanwhile. An index that has the array is left as it is, unless --force is given.\n",
+    .examples = "  sufforge build genome.fa -o g.idx --no-lcp\n"
+                "  sufforge lcp g.idx --memory 1G\n",
+    .least_operands = 1,
+    .most_operands = 1,
+    .effort = CLI_COLLECTIVE,
+    .run = run,
+};

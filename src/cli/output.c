@@ -1,0 +1,113 @@
+/* Results, notes and errors. */
+#include "frame.h"
+#include "progress.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { LINE_BYTES = PATH_MAX + 1024 };
+
+/* Declares `line`, and fills it from the arguments after `format`. */
+#define FORMAT_LINE(line, format)                           \
+    char line[LINE_BYTES];                                  \
+    va_list arguments;                                      \
+    va_start(arguments, format);                            \
+    (void)vsnprintf(line, sizeof(line), format, arguments); \
+    va_end(arguments)
+
+bool cli_usage(cli *self, const char *format, ...) {
+    const cli_command *command = self->command;
+    FORMAT_LINE(line, format);
+    self->exit_code = CLI_USAGE;
+    if (!self->leads)
+        return false;
+    cli_progress_clear(self->progress);
+    if (command)
+        (void)fprintf(stderr, "sufforge: %s\nUsage: sufforge %s %s\nSee 'sufforge %s --help'.\n",
+                      line, command->name, command->synopsis, command->name);
+    else
+        (void)fprintf(stderr,
+                      "sufforge: %s\nUsage: sufforge COMMAND [ARGUMENTS]\nSee 'sufforge --help'.\n",
+                      line);
+    return false;
+}
+
+bool cli_fail(cli *self, const char *format, ...) {
+    FORMAT_LINE(line, format);
+    if (self->exit_code == CLI_SUCCESS)
+        self->exit_code = CLI_FAILURE;
+    cli_progress_clear(self->progress);
+    if (self->leads)
+        (void)fprintf(stderr, "sufforge: %s\n", line);
+    else
+        (void)fprintf(stderr, "sufforge: rank %d: %s\n", self->cluster->rank, line);
+    return false;
+}
+
+bool cli_check(cli *self, sufforge_status status) {
+    const char *message = sufforge_message(self->context);
+    if (status == SUFFORGE_OK)
+        return true;
+    if (status == SUFFORGE_ERROR_USAGE)
+        return cli_usage(self, "%s", message);
+    if (status == SUFFORGE_ERROR_CANCELLED && self->output_error)
+        return false; /* cli_finish_output knows the cause */
+    if (status == SUFFORGE_ERROR_CANCELLED && cli_caught_signal())
+        return cli_fail(self, "%s: %s", cli_caught_signal(), message);
+    return cli_fail(self, "%s", message);
+}
+
+static bool wrote(cli *self, bool ok) {
+    if (!ok && !self->output_error)
+        self->output_error = errno ? errno : EIO;
+    return !self->output_error;
+}
+
+bool cli_write(cli *self, const void *data, size_t bytes) {
+    return wrote(self,
+                 !self->leads || self->output_error || fwrite(data, 1, bytes, stdout) == bytes);
+}
+
+bool cli_print(cli *self, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    bool ok = !self->leads || self->output_error || vprintf(format, arguments) >= 0;
+    va_end(arguments);
+    return wrote(self, ok);
+}
+
+char *cli_put_number(char *at, uint64_t value) {
+    char digits[CLI_DIGITS];
+    size_t first = sizeof digits;
+    do
+        digits[--first] = (char)('0' + value % 10);
+    while ((value /= 10) > 0);
+    return mempcpy(at, digits + first, sizeof digits - first);
+}
+
+void cli_finish_output(cli *self) {
+    if (!wrote(self, fclose(stdout) == 0) && self->output_error != EPIPE)
+        cli_fail(self, "cannot write to standard output: %s", strerror(self->output_error));
+}
+
+void cli_note(cli *self, const char *format, ...) {
+    FORMAT_LINE(line, format);
+    if (self->leads && !self->work.quiet)
+        cli_progress_show(self->progress, &(sufforge_event){.kind = SUFFORGE_NOTICE, .text = line});
+}
+
+void cli_note_index(cli *self, const char *path) {
+    sufforge_index *index;
+    if (!self->leads || self->work.quiet ||
+        sufforge_open(self->context, path, &index) != SUFFORGE_OK)
+        return;
+    const sufforge_info *info = sufforge_index_info(index);
+    cli_note(self, "'%s' is ready after %s: %" PRIu64 " symbols in %" PRIu64 " record%s", path,
+             cli_progress_elapsed(self->progress).text, info->length, info->records,
+             info->records == 1 ? "" : "s");
+    sufforge_close(index);
+}
