@@ -1,0 +1,234 @@
+/* Carrying out the moves, a stripe of the result at a time.
+ *
+ * A piece belongs to the stripe in which it starts, and may reach into the next. So writes are
+ * long and in order, and only the reads of the pieces jump about. */
+#include "extsort/permute.h"
+#include "reorder/pieces.h"
+#include "reorder/result.h"
+#include "runtime/work.h"
+
+/* In units of the largest piece. */
+enum { STRIPE = 2, RING = 2 };
+
+/* The share of the memory that is left to the permute. */
+#define PERMUTE_SHARE 6
+#define READER_BYTES (2 * SF_MIB)
+
+/* A large piece on its way in. */
+typedef struct arrival {
+    uint64_t first_row;
+    size_t offset, rows; /* in the stripe */
+    uint64_t ring_from;  /* counts on from lap to lap */
+    sf_rows source;
+    io_ticket ticket;
+} arrival;
+
+typedef struct assembler {
+    _Alignas(64) uint8_t *ring;
+    arrival *arrivals;
+    uint64_t end; /* of the rows that it wrote */
+} assembler;
+
+typedef struct assembly {
+    sf_pieces *pieces;
+    io_file moves;
+    size_t stripe_rows, ring_bytes;
+
+    sf_result *result;
+    sf_range slice;
+    sf_permute by_stripe;
+    uint8_t *reader_buffers;
+    assembler *assemblers;
+    sf_subtree *subtrees;
+} assembly;
+
+size_t sf_assemble_capacity(const sf_reordering *task) {
+    size_t each = sf_working_memory(task->job) / (size_t)task->job->threads;
+    size_t copies = SF_RESULT_BUFFERS * (STRIPE + 1) + RING;
+    return (each - each / PERMUTE_SHARE - 256 * SF_KIB) /
+           (copies * sf_row_bytes(task->source->width) + SF_SUBTREE_BYTES);
+}
+
+static void deal_batch(assembly *all, int worker, const uint8_t *move, const uint8_t *end) {
+    sf_permute_inlet inlet = sf_permute_inlet_of(&all->by_stripe, worker);
+    size_t bytes = sf_move_bytes(all->pieces);
+    unsigned field = all->pieces->field;
+    sf_range slice = all->slice;
+    for (; move < end; move += bytes) {
+        uint64_t offset = io_load_fast(move, field) - slice.from;
+        if (offset < slice.to - slice.from)
+            sf_copy_record(sf_permute_push(&inlet, offset / all->stripe_rows), move, bytes);
+    }
+}
+
+/* Passes the moves into the slice, from one part of the file, on to their stripes. */
+static bool deal_moves(void *state, int worker, uint64_t part) {
+    assembly *all = state;
+    sf_job *job = all->pieces->task->job;
+    size_t bytes = sf_move_bytes(all->pieces);
+    sf_range moves = sf_thread_part(job, (sf_range){0, all->moves.size / bytes}, part);
+    io_reader reader;
+    io_reader_open(&reader, &job->queues[worker], &all->moves, moves.from * bytes,
+                   (moves.to - moves.from) * bytes,
+                   all->reader_buffers + (size_t)worker * READER_BYTES, READER_BYTES);
+    for (size_t count; moves.from < moves.to && sf_alive(job); moves.from += count) {
+        count = io_min(moves.to - moves.from, 64 * SF_KIB / bytes);
+        const uint8_t *batch = io_reader_take(&reader, count * bytes);
+        if (batch)
+            deal_batch(all, worker, batch, batch + count * bytes);
+    }
+    io_reader_close(&reader);
+    return sf_alive(job);
+}
+
+/* One worker's stripe. */
+typedef struct stripe {
+    const assembly *all;
+    assembler *own;
+    io_queue *queue;
+    uint64_t first; /* of the result's rows */
+    sf_rows rows;
+    sf_range filled;
+    size_t arrivals, started;
+    uint64_t ring_next;
+} stripe;
+
+/* Puts single rows and the pieces' joints in place, and lists the pieces. */
+IO_INLINE void take_moves(stripe *at, sf_batch batch, unsigned width) {
+    unsigned field = at->all->pieces->field;
+    sf_range filled = at->filled;
+    for (; batch.next < batch.end; batch.next += batch.record_bytes) {
+        const uint8_t *move = sf_batch_payload(&batch);
+        const uint8_t *packed = move + field + SF_MOVE_SIZE_BYTES;
+        uint64_t place = io_load_fast(move, field);
+        size_t size = io_load_fast(move + field, SF_MOVE_SIZE_BYTES);
+        sf_row_unpack(packed, at->rows, place - at->first, width);
+        if (size > 0)
+            at->own->arrivals[at->arrivals++] = (arrival){
+                .first_row = io_load(packed, width), .offset = place - at->first, .rows = size};
+        filled.from = io_min(filled.from, place);
+        filled.to = io_max(filled.to, place + io_max(size, 1));
+    }
+    at->filled = filled;
+}
+
+static size_t ring_room(size_t rows, unsigned width) {
+    return 2 * io_read_room(rows * width) + io_read_room(rows * SF_BRANCH_BYTES);
+}
+
+/* Starts reading as many pieces from `oldest` on as the ring holds. */
+static void read_ahead(stripe *at, size_t oldest) {
+    const sf_arrays *source = at->all->pieces->task->source;
+    size_t ring_bytes = at->all->ring_bytes;
+    for (; at->started < at->arrivals; at->started++) {
+        arrival *piece = &at->own->arrivals[at->started];
+        size_t room = ring_room(piece->rows, source->width);
+        piece->ring_from = at->ring_next;
+        if (piece->ring_from % ring_bytes + room > ring_bytes)
+            piece->ring_from += ring_bytes - piece->ring_from % ring_bytes;
+        if (piece->ring_from + room - at->own->arrivals[oldest].ring_from > ring_bytes)
+            return;
+        at->ring_next = piece->ring_from + room;
+        uint8_t *buffer = at->own->ring + piece->ring_from % ring_bytes;
+        for (unsigned column = 0; column < SF_COLUMNS; column++) {
+            size_t bytes = sf_column_bytes(column, source->width);
+            piece->source.at[column] =
+                io_queue_read(at->queue, &piece->ticket, sf_column_file(source, column), buffer,
+                              piece->rows * bytes, piece->first_row * bytes);
+            buffer += io_read_room(piece->rows * bytes);
+        }
+    }
+}
+
+static bool sort_arrivals(stripe *at, sf_subtree *subtree) {
+    const sf_pieces *pieces = at->all->pieces;
+    bool ok = true;
+    for (size_t i = 0; i < (ok ? at->arrivals : at->started); i++) {
+        arrival *piece = &at->own->arrivals[i];
+        if (ok)
+            read_ahead(at, i);
+        ok = io_queue_wait(at->queue, &piece->ticket) && ok &&
+             pieces->sort_subtree(
+                 subtree, piece->source, piece->rows,
+                 sf_rows_from(at->rows, piece->offset, pieces->task->source->width));
+    }
+    return ok;
+}
+
+static bool fill_stripe(void *state, sf_window *window) {
+    assembly *all = state;
+    const sf_reordering *task = all->pieces->task;
+    int worker = window->worker;
+    stripe at = {.all = all,
+                 .own = &all->assemblers[worker],
+                 .queue = &task->job->queues[worker],
+                 .first = all->slice.from + window->positions.from * all->stripe_rows,
+                 .filled = {UINT64_MAX, 0}};
+    if (window->records[0] == 0)
+        return true;
+    if (!sf_result_claim(all->result, worker, at.first, &at.rows))
+        return false;
+    for (sf_batch batch; (batch = sf_window_read(window, 0)).next;)
+        SF_BY_WIDTH(task->source->width, take_moves, &at, batch);
+    at.own->end = io_max(at.own->end, at.filled.to);
+    return sf_alive(task->job) && sort_arrivals(&at, &all->subtrees[worker]) &&
+           sf_result_write(all->result, worker, at.filled);
+}
+
+static bool deal_slice(assembly *all) {
+    sf_job *job = all->pieces->task->job;
+    size_t bytes = sf_move_bytes(all->pieces);
+    uint64_t rows = all->slice.to - all->slice.from;
+    size_t mark = sf_mark(job);
+    size_t memory = sf_working_memory(job);
+    all->reader_buffers = sf_alloc(job, (size_t)job->threads * READER_BYTES);
+    sf_permute_spec spec = {.positions = io_div_up(rows, all->stripe_rows),
+                            .records = io_min(rows, all->moves.size / bytes),
+                            .payload_bytes = bytes,
+                            .fill_memory = sf_working_memory(job) / 2,
+                            .drain_memory = memory / PERMUTE_SHARE,
+                            .widest_window = 1};
+    bool ok = all->reader_buffers && sf_permute_open(&all->by_stripe, job, &spec) &&
+              sf_each_thread_part(job, deal_moves, all) && sf_permute_seal(&all->by_stripe);
+    sf_release(job, mark);
+    return ok;
+}
+
+static bool open_assemblers(assembly *all) {
+    sf_pieces *pieces = all->pieces;
+    sf_job *job = pieces->task->job;
+    size_t arrivals = all->stripe_rows / pieces->least_large + 1;
+    all->assemblers = sf_alloc(job, (size_t)job->threads * sizeof *all->assemblers);
+    for (int worker = 0; all->assemblers && worker < job->threads; worker++)
+        all->assemblers[worker] =
+            (assembler){.ring = sf_alloc(job, all->ring_bytes),
+                        .arrivals = sf_alloc(job, arrivals * sizeof(arrival))};
+    all->subtrees = sf_pieces_open_subtrees(pieces, pieces->largest);
+    return sf_alive(job) && sf_result_alloc(all->result, all->stripe_rows + pieces->largest);
+}
+
+static bool fill_slice(void *state, sf_result *result, sf_range *slice) {
+    assembly *all = state;
+    sf_job *job = all->pieces->task->job;
+    all->result = result;
+    all->slice = *slice;
+    all->subtrees = NULL;
+    bool ok = deal_slice(all) && open_assemblers(all) &&
+              sf_permute_drain(&all->by_stripe, 1, fill_stripe, all);
+    sf_permute_close(&all->by_stripe);
+    sf_pieces_close_subtrees(all->pieces, all->subtrees);
+    for (int worker = 0; ok && worker < job->threads; worker++)
+        slice->to = io_max(slice->to, all->assemblers[worker].end);
+    return ok && sf_combine(job, SF_MAX, &slice->to, 1);
+}
+
+bool sf_assemble(sf_pieces *pieces) {
+    const sf_reordering *task = pieces->task;
+    assembly all = {.pieces = pieces,
+                    .stripe_rows = STRIPE * pieces->largest,
+                    .ring_bytes = RING * ring_room(pieces->largest, task->source->width)};
+    bool ok =
+        sf_work_open(task->job, SF_MOVES, &all.moves) && sf_result_make(task, fill_slice, &all);
+    io_file_close(&all.moves);
+    return ok;
+}

@@ -1,0 +1,184 @@
+/* Cutting the rows into pieces.
+ *
+ * A joint that is no deeper than all before it in a window, or than all after it, may belong to a
+ * family that reaches out of the window. What lies between two such joints is a whole subtree. */
+#include "reorder/pieces.h"
+
+typedef struct cutter {
+    sf_rows reader_buffer, sorted;
+    uint32_t *cuts;
+} cutter;
+
+typedef struct cutting {
+    sf_pieces *pieces;
+    cutter *cutters;
+    sf_subtree *subtrees;
+} cutting;
+
+enum { BLOCK = 64 };
+
+IO_INLINE bool all_deeper(sf_rows rows, size_t first, uint64_t depth, unsigned width) {
+    unsigned shallow = 0;
+    for (size_t joint = first; joint < first + BLOCK; joint++) {
+        uint64_t other = sf_cell(rows, SF_LCP, joint, width);
+        shallow |= width == 4 ? (uint32_t)other <= (uint32_t)depth : other <= depth;
+    }
+    return !shallow;
+}
+
+/* Lists, in rising order, the joints that are no deeper than any before them. */
+IO_INLINE size_t list_falling(sf_rows rows, size_t count, uint32_t *cuts, unsigned width) {
+    uint64_t least = sf_cell(rows, SF_LCP, 0, width);
+    size_t listed = 0;
+    for (size_t first = 0; first < count; first += BLOCK) {
+        if (first + BLOCK <= count && all_deeper(rows, first, least, width))
+            continue;
+        for (size_t joint = first; joint < io_min(first + BLOCK, count); joint++)
+            if (sf_cell(rows, SF_LCP, joint, width) <= least) {
+                least = sf_cell(rows, SF_LCP, joint, width);
+                cuts[listed++] = (uint32_t)joint;
+            }
+    }
+    return listed;
+}
+
+/* Lists the joints from `lowest` on that are no deeper than any after them. They end at `end`. */
+IO_INLINE size_t list_rising(sf_rows rows, size_t lowest, size_t count, uint32_t *end,
+                             unsigned width) {
+    uint64_t least = UINT64_MAX;
+    uint32_t *cuts = end;
+    for (size_t stop = count, size; stop > lowest; stop -= size) {
+        size = io_min(BLOCK, stop - lowest);
+        if (size == BLOCK && all_deeper(rows, stop - BLOCK, least, width))
+            continue;
+        for (size_t joint = stop; joint-- > stop - size;)
+            if (sf_cell(rows, SF_LCP, joint, width) <= least) {
+                least = sf_cell(rows, SF_LCP, joint, width);
+                *--cuts = (uint32_t)joint;
+            }
+    }
+    return (size_t)(end - cuts);
+}
+
+/* Lists the first row of each piece of a window, and then `count`. */
+IO_INLINE void find_cuts(sf_rows rows, size_t count, uint32_t *cuts, size_t *shallowest,
+                         unsigned width) {
+    size_t falling = list_falling(rows, count, cuts, width);
+    size_t rising = list_rising(rows, cuts[falling - 1] + 1, count, cuts + count, width);
+    memmove(cuts + falling, cuts + count - rising, rising * sizeof *cuts);
+    cuts[falling + rising] = (uint32_t)count;
+    *shallowest = falling - 1;
+}
+
+IO_INLINE uint8_t end_flags(const sf_arrays *source, uint64_t previous_suffix, sf_rows rows,
+                            unsigned width) {
+    uint64_t ending = source->length - sf_cell(rows, SF_LCP, 0, width);
+    return (uint8_t)((previous_suffix == ending ? SF_LEFT_ENDS : 0) |
+                     (sf_cell(rows, SF_SA, 0, width) == ending ? SF_RIGHT_ENDS : 0));
+}
+
+/* A worker's way through a stretch. */
+typedef struct walk {
+    const sf_pieces *pieces;
+    sf_stretch *stretch;
+    const cutter *tools;
+    sf_subtree *subtree;
+    uint64_t previous_suffix;
+} walk;
+
+IO_INLINE bool take_piece(walk *at, sf_rows rows, size_t count, unsigned width) {
+    const sf_pieces *pieces = at->pieces;
+    sf_stretch *stretch = at->stretch;
+    const sf_arrays *source = pieces->task->source;
+    sf_piece_push(&stretch->pieces, pieces->field,
+                  (sf_piece){.rows = count,
+                             .depth = io_min(sf_cell(rows, SF_LCP, 0, width), source->length),
+                             .branch = (uint16_t)sf_cell(rows, SF_BRANCH, 0, width),
+                             .flags = end_flags(source, at->previous_suffix, rows, width)});
+    at->previous_suffix = sf_cell(rows, SF_SA, count - 1, width);
+    stretch->piece_count++;
+    if (count >= pieces->least_large) {
+        stretch->move_count++;
+        return true;
+    }
+    if (count > 1) {
+        if (!pieces->sort_subtree(at->subtree, rows, count, at->tools->sorted))
+            return false;
+        rows = at->tools->sorted;
+    }
+    for (size_t row = 0; row < count; row++)
+        sf_row_pack(rows, row, sf_stack_push(&stretch->small_rows), width);
+    stretch->move_count += count;
+    return true;
+}
+
+/* Returns the rows taken, or 0 on failure. Pieces dwindle towards a window's end, so unless it is
+ * the last, what follows the shallowest joint of its second half is left to the next window. */
+IO_INLINE size_t cut_window(walk *at, sf_rows rows, size_t count, bool last, unsigned width) {
+    uint32_t *cuts = at->tools->cuts;
+    size_t shallowest;
+    size_t i = 0;
+    find_cuts(rows, count, cuts, &shallowest, width);
+    for (; cuts[i] < count && (last || i < shallowest || cuts[i] <= count / 2); i++)
+        if (!take_piece(at, sf_rows_from(rows, cuts[i], width), cuts[i + 1] - cuts[i], width))
+            return 0;
+    return cuts[i];
+}
+
+static bool cut_windows(walk *at, sf_row_reader *reader) {
+    const sf_reordering *task = at->pieces->task;
+    for (uint64_t left; (left = at->stretch->rows.to - reader->row) > 0;) {
+        size_t count = io_min(left, at->pieces->largest);
+        sf_rows rows;
+        if (!sf_row_reader_peek(reader, count, &rows))
+            return false;
+        size_t taken = SF_BY_WIDTH(task->source->width, cut_window, at, rows, count, count == left);
+        sf_row_reader_skip(reader, taken);
+        if (!sf_advance(task->job, taken))
+            return false;
+    }
+    return true;
+}
+
+static bool cut_stretch(void *state, int worker, uint64_t number) {
+    cutting *all = state;
+    const sf_reordering *task = all->pieces->task;
+    sf_stretch *stretch = &all->pieces->stretches[number];
+    unsigned width = task->source->width;
+    walk at = {all->pieces, stretch, &all->cutters[worker], &all->subtrees[worker], 0};
+    if (stretch->rows.from > 0 && !io_read_small(task->source->sa, &at.previous_suffix, width,
+                                                 (stretch->rows.from - 1) * width))
+        return false;
+    stretch->pieces.worker = stretch->small_rows.worker = worker;
+    sf_row_reader reader;
+    sf_row_reader_open(&reader, &task->job->queues[worker], task->source, stretch->rows,
+                       at.tools->reader_buffer, all->pieces->largest);
+    bool ok = cut_windows(&at, &reader);
+    sf_row_reader_close(&reader);
+    stretch->pieces.worker = stretch->small_rows.worker = 0;
+    return ok;
+}
+
+static bool open_cutter(const sf_pieces *pieces, cutter *tools) {
+    sf_job *job = pieces->task->job;
+    unsigned width = pieces->task->source->width;
+    tools->cuts = sf_alloc(job, (pieces->largest + 1) * sizeof *tools->cuts);
+    return tools->cuts &&
+           sf_row_reader_alloc(job, &tools->reader_buffer, pieces->largest, pieces->task->source) &&
+           sf_rows_alloc(job, &tools->sorted, pieces->least_large, width);
+}
+
+bool sf_cut_pieces(sf_pieces *pieces) {
+    sf_job *job = pieces->task->job;
+    size_t mark = sf_mark(job);
+    cutting all = {pieces, sf_alloc(job, (size_t)job->threads * sizeof *all.cutters),
+                   sf_pieces_open_subtrees(pieces, pieces->least_large)};
+    bool ok = all.cutters && all.subtrees;
+    for (int worker = 0; ok && worker < job->threads; worker++)
+        ok = open_cutter(pieces, &all.cutters[worker]);
+    sf_stage_begin(job, pieces->task->source->length, "cut subtrees");
+    ok = ok && sf_each_thread_part(job, cut_stretch, &all);
+    sf_pieces_close_subtrees(pieces, all.subtrees);
+    sf_release(job, mark);
+    return ok;
+}

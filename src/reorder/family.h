@@ -1,0 +1,59 @@
+/* Sorting a family: the children of one node of the suffix tree. */
+#ifndef SF_REORDER_FAMILY_H
+#define SF_REORDER_FAMILY_H
+
+#include "index/arrays.h"
+#include "runtime/job.h"
+
+/* A member for each symbol, and one for the end of the text. */
+enum { SF_MAX_MEMBERS = 257 };
+
+/* What a member is sorted by: one more than the new rank of its branching symbol, and below that,
+ * in the lowest byte, the symbol itself. */
+typedef uint32_t sf_tag;
+#define SF_END_TAG ((sf_tag)0)
+
+IO_INLINE sf_tag sf_tag_of(const sf_order *order, uint8_t symbol) {
+    return (order->rank[symbol] + 1U) << 8 | symbol;
+}
+
+/* A row of `branch` (index/arrays.h). */
+IO_INLINE uint16_t sf_branch_of(sf_tag left, sf_tag right) {
+    return (uint16_t)((left & 0xff) | right << 8);
+}
+
+typedef struct sf_tally {
+    uint64_t families, members, steps;
+} sf_tally;
+
+/* Lists the members' numbers in their new order, in linear time and with no comparison. False if
+ * two have the same tag, which no suffix tree has. */
+IO_INLINE bool sf_family_sort(const sf_tag *tags, unsigned count, uint16_t *sorted,
+                              sf_tally *tally) {
+    enum { WORDS = (SF_MAX_MEMBERS + 63) / 64 };
+    uint64_t present[WORDS] = {0};
+    unsigned before[WORDS + 1] = {0};
+    for (unsigned member = 0; member < count; member++) {
+        unsigned rank = tags[member] >> 8;
+        present[rank / 64] |= (uint64_t)1 << rank % 64;
+    }
+    for (unsigned word = 0; word < WORDS; word++)
+        before[word + 1] = before[word] + (unsigned)__builtin_popcountll(present[word]);
+    for (unsigned member = 0; member < count; member++) {
+        unsigned rank = tags[member] >> 8;
+        uint64_t lower = present[rank / 64] & (((uint64_t)1 << rank % 64) - 1);
+        sorted[before[rank / 64] + (unsigned)__builtin_popcountll(lower)] = (uint16_t)member;
+    }
+    tally->families++;
+    tally->members += count;
+    tally->steps += 2 * count + WORDS;
+    return before[WORDS] == count;
+}
+
+/* Collective: adds every rank's tally to the job's facts. */
+IO_CHECKED bool sf_tally_report(sf_job *job, sf_tally tally);
+
+/* Fails because the arrays describe no suffix tree. */
+bool sf_fail_no_tree(sf_job *job, const sf_arrays *source);
+
+#endif

@@ -1,0 +1,26 @@
+/* Algorithm 2 as a scan, for a source with no LCP array.
+ *
+ * The suffixes that occur again are "held": each stays ahead of the rows that it is a prefix of,
+ * and the border array tells how many those are (held.c). All other rows are just read backwards
+ * (mirror.c). */
+#ifndef SF_REORDER_HELD_H
+#define SF_REORDER_HELD_H
+
+#include "reorder/rows.h"
+
+/* Entry i holds the i-th row that is held, and the i-th place that a held suffix takes. */
+typedef struct sf_held {
+    uint64_t row;
+    uint64_t place, suffix;
+} sf_held;
+
+/* The work file of these entries. */
+#define SF_HELD "reorder.held"
+
+/* Collective, and resumable. Keeps SF_HELD, unless too many rows are held for a table in memory. */
+IO_CHECKED bool sf_find_held(const sf_reordering *task);
+
+/* Collective, and resumable. Makes the result from SF_HELD. */
+IO_CHECKED bool sf_mirror_rows(const sf_reordering *task);
+
+#endif

@@ -1,0 +1,118 @@
+/* The rows that are not held, read backwards, with the held suffixes put in between. */
+#include "reorder/held.h"
+#include "reorder/result.h"
+#include "runtime/work.h"
+
+#define WINDOW ((size_t)1 << 17)
+
+typedef struct mirroring {
+    const sf_held *table;
+    size_t held, window;
+    sf_result *result;
+    sf_range slice;
+    uint8_t *buffers;
+} mirroring;
+
+/* One worker's way down the source. */
+typedef struct cursor {
+    const mirroring *all;
+    io_queue *queue;
+    uint8_t *buffer;
+    const uint8_t *loaded; /* the rows from `loaded_from` on */
+    uint64_t loaded_from;
+    uint64_t rows_left;
+    size_t held_left, held_placed;
+} cursor;
+
+/* Passes the held rows among those that have been taken, and any that are next. */
+static void skip_held(cursor *at) {
+    for (; at->held_left > 0 && at->all->table[at->held_left - 1].row + 1 >= at->rows_left;
+         at->held_left--)
+        at->rows_left--;
+}
+
+/* Copies up to `most` rows, none of them held, and returns how many; 0 on failure. */
+static size_t copy_run(cursor *at, uint8_t *to, size_t most) {
+    const sf_arrays *source = at->all->result->task->source;
+    skip_held(at);
+    if (at->rows_left <= at->loaded_from) {
+        size_t count = io_min(at->all->window, at->rows_left);
+        at->loaded_from = at->rows_left - count;
+        at->loaded = io_read(at->queue, source->sa, at->buffer, count * source->width,
+                             at->loaded_from * source->width);
+        if (!at->loaded)
+            return 0;
+    }
+    uint64_t floor = at->held_left > 0 ? at->all->table[at->held_left - 1].row + 1 : 0;
+    size_t count = io_min(most, at->rows_left - io_max(floor, at->loaded_from));
+    at->rows_left -= count;
+    SF_BY_WIDTH(source->width, sf_mirror, to,
+                at->loaded + (at->rows_left - at->loaded_from) * source->width, count);
+    return count;
+}
+
+static bool fill_window(void *state, sf_rows window, sf_range rows) {
+    cursor *at = state;
+    uint8_t *to = window.at[SF_SA];
+    const mirroring *all = at->all;
+    unsigned width = all->result->task->source->width;
+    for (size_t count; rows.from < rows.to; rows.from += count, to += count * width) {
+        uint64_t next_held =
+            at->held_placed < all->held ? all->table[at->held_placed].place : rows.to;
+        if (next_held == rows.from) {
+            io_store(to, width, all->table[at->held_placed++].suffix);
+            count = 1;
+        } else {
+            count = copy_run(at, to, io_min(next_held, rows.to) - rows.from);
+        }
+        if (count == 0)
+            return false;
+    }
+    return true;
+}
+
+static size_t buffer_bytes(const mirroring *all) {
+    return io_read_room(all->window * all->result->task->source->width);
+}
+
+static bool fill_part(void *state, int worker, uint64_t number) {
+    const mirroring *all = state;
+    const sf_reordering *task = all->result->task;
+    sf_range part = sf_thread_part(task->job, all->slice, number);
+    cursor at = {all, &task->job->queues[worker], all->buffers + (size_t)worker * buffer_bytes(all),
+                 .loaded_from = UINT64_MAX, .held_left = all->held};
+    while (at.held_placed < all->held && all->table[at.held_placed].place < part.from)
+        at.held_placed++;
+    at.rows_left = task->source->length - (part.from - at.held_placed);
+    return sf_result_fill(all->result, worker, part, fill_window, &at);
+}
+
+static bool fill_slice(void *state, sf_result *result, sf_range *slice) {
+    mirroring *all = state;
+    sf_job *job = result->task->job;
+    all->result = result;
+    all->slice = *slice;
+    all->buffers = sf_alloc(job, (size_t)job->threads * buffer_bytes(all));
+    return all->buffers && sf_result_alloc(result, all->window) &&
+           sf_each_thread_part(job, fill_part, all);
+}
+
+static bool load_table(sf_job *job, mirroring *all) {
+    io_file file;
+    uint8_t *buffer =
+        sf_work_open(job, SF_HELD, &file) ? sf_alloc(job, io_read_room(file.size)) : NULL;
+    all->held = file.size / sizeof *all->table;
+    all->table =
+        buffer ? (const sf_held *)io_read(&job->queues[0], &file, buffer, file.size, 0) : NULL;
+    io_file_close(&file);
+    return all->table != NULL;
+}
+
+bool sf_mirror_rows(const sf_reordering *task) {
+    sf_job *job = task->job;
+    size_t mark = sf_mark(job);
+    mirroring all = {.window = sf_limit(job, WINDOW)};
+    bool ok = load_table(job, &all) && sf_result_make(task, fill_slice, &all);
+    sf_release(job, mark);
+    return ok;
+}

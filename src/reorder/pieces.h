@@ -1,0 +1,116 @@
+/* The scans out of core.
+ *
+ * The rows are cut into pieces, each a whole subtree that fits in memory (cut.c). The families
+ * above them, the crown, are sorted on a stack, which gives each piece its new place and joint
+ * (crown.c). These are written down as moves (moves.c). The result is then assembled front to
+ * back: each piece is read again, and sorted straight into its place (assemble.c).
+ *
+ * A piece too small to be worth a disk request is sorted when it is cut, and moves row by row. */
+#ifndef SF_REORDER_PIECES_H
+#define SF_REORDER_PIECES_H
+
+#include "extsort/stack.h"
+#include "reorder/subtree.h"
+
+/* Collective, and resumable: makes the result from a source that has all three columns. */
+IO_CHECKED bool sf_reorder_pieces(const sf_reordering *task, sf_subtree_fn sort_subtree);
+
+typedef enum sf_piece_flag {
+    SF_LEFT_ENDS = 1,  /* the joint's left symbol is the end of the text */
+    SF_RIGHT_ENDS = 2, /* and its right one */
+    SF_FAMILY = 4,     /* it is no single piece, but a family of the crown */
+    SF_ELDEST = 8,     /* it was its family's first member */
+} sf_piece_flag;
+
+/* A subtree, with the joint before it. */
+typedef struct sf_piece {
+    uint64_t rows, place, depth;
+    uint16_t branch;
+    uint8_t flags;
+} sf_piece;
+
+/* A piece on a stack, with numbers of `field` bytes. */
+IO_INLINE size_t sf_piece_bytes(unsigned field) {
+    return 3 * field + 3;
+}
+
+IO_INLINE void sf_piece_push(sf_stack *stack, unsigned field, sf_piece piece) {
+    uint8_t *entry = sf_stack_push(stack);
+    io_store64(entry, piece.depth);
+    io_store64(entry + field, piece.rows);
+    io_store64(entry + 2 * field, piece.place);
+    io_store64(entry + 3 * field, piece.branch | (uint32_t)piece.flags << 16);
+}
+
+IO_INLINE bool sf_piece_pop(sf_stack *stack, unsigned field, sf_piece *piece) {
+    const uint8_t *entry = sf_stack_pop(stack);
+    if (!entry)
+        return false;
+    uint64_t rest = io_load64(entry + 3 * field);
+    *piece = (sf_piece){.depth = io_load_fast(entry, field),
+                        .rows = io_load_fast(entry + field, field),
+                        .place = io_load_fast(entry + 2 * field, field),
+                        .branch = (uint16_t)rest,
+                        .flags = (uint8_t)(rest >> 16)};
+    return true;
+}
+
+/* A row outside its columns: its three cells side by side. */
+IO_INLINE void sf_row_pack(sf_rows rows, size_t row, uint8_t *packed, unsigned width) {
+    sf_rows to = {{packed, packed + width, packed + 2 * width}};
+    for (unsigned column = 0; column < SF_COLUMNS; column++)
+        sf_set_cell(to, column, 0, width, sf_cell(rows, column, row, width));
+}
+
+IO_INLINE void sf_row_unpack(const uint8_t *packed, sf_rows rows, size_t row, unsigned width) {
+    sf_set_cell(rows, SF_SA, row, width, io_load(packed, width));
+    sf_set_cell(rows, SF_LCP, row, width, io_load(packed + width, width));
+    sf_set_cell(rows, SF_BRANCH, row, width, io_load(packed + 2 * width, SF_BRANCH_BYTES));
+}
+
+/* One thread's consecutive rows. */
+typedef struct sf_stretch {
+    _Alignas(64) sf_range rows;
+    sf_stack pieces;     /* in the source's order, the last on top */
+    sf_stack small_rows; /* the sorted and packed rows of its small pieces, likewise */
+    uint64_t piece_count, move_count;
+    uint64_t first_move;
+} sf_stretch;
+
+typedef struct sf_pieces {
+    const sf_reordering *task;
+    sf_subtree_fn sort_subtree;
+    size_t largest;        /* rows of any piece */
+    size_t least_large;    /* rows of a piece that is read again */
+    unsigned field;        /* bytes of a row's number */
+    sf_stretch *stretches; /* one for each thread */
+    sf_tally tally;
+} sf_pieces;
+
+/* A move is a place in the result (`field` bytes), a size, and a packed row. A size of 0 puts that
+ * row there. Any other puts a large piece there, whose first row in the source stands for `sa`. */
+enum { SF_MOVE_SIZE_BYTES = 3 };
+#define SF_MOVES "reorder.moves"
+
+IO_INLINE size_t sf_move_bytes(const sf_pieces *pieces) {
+    return pieces->field + SF_MOVE_SIZE_BYTES + sf_row_bytes(pieces->task->source->width);
+}
+
+/* The steps, all collective. The first fills the stretches' stacks, the second gives the pieces on
+ * them their new places and joints, and the third empties them into the work file SF_MOVES. */
+IO_CHECKED bool sf_cut_pieces(sf_pieces *pieces);
+IO_CHECKED bool sf_sort_crown(sf_pieces *pieces);
+IO_CHECKED bool sf_write_moves(sf_pieces *pieces);
+IO_CHECKED bool sf_assemble(sf_pieces *pieces);
+
+/* The largest piece that sf_assemble has room for. */
+size_t sf_assemble_capacity(const sf_reordering *task);
+
+/* Tables for each thread, from the arena. Closing adds up their tallies, and takes NULL. */
+IO_CHECKED sf_subtree *sf_pieces_open_subtrees(sf_pieces *pieces, size_t capacity);
+void sf_pieces_close_subtrees(sf_pieces *pieces, const sf_subtree *subtrees);
+
+/* What each stack may take from the arena. */
+size_t sf_pieces_stack_memory(const sf_pieces *pieces);
+
+#endif

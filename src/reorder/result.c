@@ -1,0 +1,136 @@
+#include "reorder/result.h"
+
+#include "reorder/family.h"
+#include "runtime/work.h"
+
+#include <stdlib.h>
+
+#define MOST_SLICES 8
+#define LEAST_SLICE ((size_t)1 << 23)
+
+static const char *const FILE_NAMES[SF_COLUMNS] = {"sa", "lcp", "branch"};
+static const char ROWS_DONE[] = "reorder.rows-done";
+
+typedef struct sf_result_writer {
+    sf_rows buffers[SF_RESULT_BUFFERS];
+    io_ticket tickets[SF_RESULT_BUFFERS];
+    unsigned turn;
+    sf_rows lent;
+    uint64_t first;
+} writer;
+
+bool sf_result_alloc(sf_result *result, size_t count) {
+    sf_job *job = result->task->job;
+    result->buffer_rows = count;
+    for (int worker = 0; worker < job->threads; worker++)
+        for (unsigned turn = 0; turn < SF_RESULT_BUFFERS; turn++)
+            if (!sf_rows_alloc(job, &result->writers[worker].buffers[turn], count,
+                               result->task->source->width))
+                return false;
+    return true;
+}
+
+bool sf_result_claim(sf_result *result, int worker, uint64_t first, sf_rows *rows) {
+    writer *own = &result->writers[worker];
+    own->turn = (own->turn + 1) % SF_RESULT_BUFFERS;
+    own->first = first;
+    for (unsigned column = 0; column < SF_COLUMNS; column++) {
+        uint64_t offset = first * sf_column_bytes(column, result->task->source->width);
+        own->lent.at[column] = own->buffers[own->turn].at[column] + offset % IO_ALIGN;
+    }
+    *rows = own->lent;
+    return io_queue_wait(&result->task->job->queues[worker], &own->tickets[own->turn]);
+}
+
+bool sf_result_write(sf_result *result, int worker, sf_range rows) {
+    const sf_reordering *task = result->task;
+    writer *own = &result->writers[worker];
+    for (unsigned column = 0; column < task->columns; column++) {
+        size_t bytes = sf_column_bytes(column, task->source->width);
+        io_queue_write(&task->job->queues[worker], &own->tickets[own->turn], &result->files[column],
+                       own->lent.at[column] + (rows.from - own->first) * bytes,
+                       (rows.to - rows.from) * bytes, rows.from * bytes);
+    }
+    return sf_advance(task->job, rows.to - rows.from);
+}
+
+bool sf_result_fill(sf_result *result, int worker, sf_range rows, sf_fill_fn fill, void *state) {
+    size_t most = result->buffer_rows;
+    for (sf_range part = {.to = rows.from}; part.to < rows.to;) {
+        part = (sf_range){part.to, io_min(part.to - part.to % most + most, rows.to)};
+        sf_rows to;
+        if (!sf_result_claim(result, worker, part.from, &to) || !fill(state, to, part) ||
+            !sf_result_write(result, worker, part))
+            return false;
+    }
+    return true;
+}
+
+static bool finish_writes(sf_result *result) {
+    sf_job *job = result->task->job;
+    bool ok = true;
+    for (int worker = 0; worker < job->threads; worker++)
+        for (unsigned turn = 0; turn < SF_RESULT_BUFFERS; turn++)
+            ok &= io_queue_wait(&job->queues[worker], &result->writers[worker].tickets[turn]);
+    return ok;
+}
+
+static bool checkpoint(sf_result *result, uint64_t done) {
+    const sf_reordering *task = result->task;
+    for (unsigned column = 0; column < task->columns; column++) {
+        io_file *file = &result->files[column];
+        uint64_t bytes = done * sf_column_bytes(column, task->source->width);
+        if (done < task->source->length ? !sf_work_keep_prefix(task->job, file, bytes)
+                                        : !sf_work_keep(task->job, file))
+            return false;
+    }
+    return sf_source_sums_keep(task, false) && sf_work_set(task->job, ROWS_DONE, done) &&
+           sf_work_commit(task->job);
+}
+
+static bool fill_slices(sf_result *result, sf_slice_fn fill, void *state) {
+    sf_job *job = result->task->job;
+    uint64_t length = result->task->source->length;
+    uint64_t step = io_max(io_div_up(length, MOST_SLICES), 4 * sf_limit(job, LEAST_SLICE / 4));
+    uint64_t done = sf_work_value(job, ROWS_DONE);
+    sf_stage_begin(job, length - done, "write rows");
+    do {
+        sf_range slice = {done, io_min(done + step, length)};
+        size_t mark = sf_mark(job);
+        bool ok = length == 0 || fill(state, result, &slice);
+        ok &= finish_writes(result);
+        sf_release(job, mark);
+        done = slice.to;
+        if (!ok || !checkpoint(result, done))
+            return false;
+    } while (done < length);
+    return true;
+}
+
+bool sf_result_make(const sf_reordering *task, sf_slice_fn fill, void *state) {
+    sf_job *job = task->job;
+    sf_result result = {task, .writers = sf_calloc(job, (size_t)job->threads, sizeof(writer))};
+    bool ok = result.writers != NULL;
+    for (unsigned column = 0; ok && column < task->columns; column++)
+        ok = sf_work_create(job, FILE_NAMES[column], SF_OUTPUT,
+                            task->source->length * sf_column_bytes(column, task->source->width),
+                            &result.files[column]);
+    ok = ok && fill_slices(&result, fill, state);
+    for (unsigned column = 0; column < SF_COLUMNS; column++)
+        ok &= io_file_close(&result.files[column]);
+    free(result.writers);
+    return ok;
+}
+
+bool sf_result_forget(sf_job *job) {
+    for (unsigned column = 0; column < SF_COLUMNS; column++)
+        sf_work_drop(job, FILE_NAMES[column]);
+    return sf_work_set(job, ROWS_DONE, 0);
+}
+
+uint16_t sf_first_branch(const sf_reordering *task) {
+    unsigned rank = 0;
+    while (rank < UINT8_MAX && task->source->counts[task->order->symbol[rank]] == 0)
+        rank++;
+    return sf_branch_of(SF_END_TAG, task->order->symbol[rank]);
+}

@@ -1,0 +1,104 @@
+/* The rows of an index, as three columns: reading the source's, and writing the result's. */
+#ifndef SF_REORDER_ROWS_H
+#define SF_REORDER_ROWS_H
+
+#include "index/arrays.h"
+#include "io/stream.h"
+#include "runtime/parallel.h"
+
+/* What is to be done. */
+typedef struct sf_reordering {
+    sf_job *job;
+    const sf_arrays *source;
+    const sf_order *order;
+    unsigned columns; /* of the result: 1 for `sa` alone, or SF_COLUMNS */
+} sf_reordering;
+
+enum { SF_SA, SF_LCP, SF_BRANCH, SF_COLUMNS };
+
+/* Rows in memory. A row's `lcp` and `branch` are its "joint" with the row before. */
+typedef struct sf_rows {
+    uint8_t *at[SF_COLUMNS];
+} sf_rows;
+
+IO_INLINE size_t sf_column_bytes(unsigned column, unsigned width) {
+    return column == SF_BRANCH ? SF_BRANCH_BYTES : width;
+}
+
+IO_INLINE size_t sf_row_bytes(unsigned width) {
+    return 2 * width + SF_BRANCH_BYTES;
+}
+
+IO_INLINE uint64_t sf_cell(sf_rows rows, unsigned column, size_t row, unsigned width) {
+    size_t bytes = sf_column_bytes(column, width);
+    uint64_t value = 0;
+    memcpy(&value, rows.at[column] + row * bytes, bytes);
+    return value;
+}
+
+IO_INLINE void sf_set_cell(sf_rows rows, unsigned column, size_t row, unsigned width,
+                           uint64_t value) {
+    size_t bytes = sf_column_bytes(column, width);
+    memcpy(rows.at[column] + row * bytes, &value, bytes);
+}
+
+IO_INLINE sf_rows sf_rows_from(sf_rows rows, size_t row, unsigned width) {
+    return (sf_rows){{rows.at[SF_SA] + row * width, rows.at[SF_LCP] + row * width,
+                      rows.at[SF_BRANCH] + row * SF_BRANCH_BYTES}};
+}
+
+/* Copies cells in reverse order. */
+IO_INLINE void sf_mirror(uint8_t *restrict to, const uint8_t *restrict from, size_t count,
+                         size_t bytes) {
+    for (size_t i = 0; i < count; i++)
+        memcpy(to + (count - 1 - i) * bytes, from + i * bytes, bytes);
+}
+
+/* Calls a function with the width as a last argument that is constant, so that it specialises. */
+#define SF_BY_WIDTH(width, function, ...)      \
+    ((width) == 4   ? function(__VA_ARGS__, 4) \
+     : (width) == 5 ? function(__VA_ARGS__, 5) \
+                    : function(__VA_ARGS__, 8))
+
+/* Each rank has a part of a range for each of its threads, and runs a task for each such part. */
+sf_range sf_thread_part(const sf_job *job, sf_range whole, uint64_t number);
+IO_CHECKED bool sf_each_thread_part(sf_job *job, sf_task_fn run, void *state);
+
+/* Collective: adds up `mine` over the ranks before this one, and over all. */
+IO_CHECKED bool sf_count_before(sf_job *job, uint64_t mine, uint64_t *before, uint64_t *total);
+
+/* Room for `count` rows from the arena, each column at any offset from an aligned address. */
+IO_CHECKED bool sf_rows_alloc(sf_job *job, sf_rows *rows, size_t count, unsigned width);
+
+io_file *sf_column_file(const sf_arrays *arrays, unsigned column);
+
+void sf_source_sums_clear(const sf_arrays *source);
+
+/* Collective. Commits the terms that were added to the `sum` of the source's files since the last
+ * call, if the next sf_work_commit succeeds; with `afresh`, in place of all earlier ones. */
+IO_CHECKED bool sf_source_sums_keep(const sf_reordering *task, bool afresh);
+
+/* Sets the `sum` of the source's files to all that was kept. */
+void sf_source_sums_restore(sf_job *job, const sf_arrays *source);
+
+/* One worker's pass over some rows of the source, which checksums them. */
+typedef struct sf_row_reader {
+    const sf_arrays *source;
+    uint64_t row; /* the next one */
+    io_reader columns[SF_COLUMNS];
+} sf_row_reader;
+
+/* Takes a buffer from the arena, of four times the `window` rows that a reader shows at once. */
+IO_CHECKED bool sf_row_reader_alloc(sf_job *job, sf_rows *buffer, size_t window,
+                                    const sf_arrays *source);
+
+/* Close it on every path. Columns that the source lacks are left out. */
+void sf_row_reader_open(sf_row_reader *reader, io_queue *queue, const sf_arrays *source,
+                        sf_range rows, sf_rows buffer, size_t window);
+void sf_row_reader_close(sf_row_reader *reader);
+
+/* Shows the next `count` rows, which must not be changed, and then moves past some of them. */
+IO_CHECKED bool sf_row_reader_peek(sf_row_reader *reader, size_t count, sf_rows *rows);
+void sf_row_reader_skip(sf_row_reader *reader, size_t count);
+
+#endif
