@@ -73,6 +73,10 @@ bool io_same_file(const char *a, const char *b) {
     return first.inode != 0 && first.device == second.device && first.inode == second.inode;
 }
 
+bool io_may(const char *path, int rights) {
+    return faccessat(AT_FDCWD, path, rights, AT_EACCESS) == 0;
+}
+
 uint64_t io_free_space(const char *folder) {
     struct statvfs status;
     if (statvfs(folder, &status) < 0 || status.f_blocks == 0)

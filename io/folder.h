@@ -34,6 +34,9 @@ typedef struct io_status {
 io_status io_status_of(const char *path);
 bool io_same_file(const char *a, const char *b);
 
+/* Whether the effective user has these rights (R_OK, W_OK, X_OK); if not, errno says why. */
+bool io_may(const char *path, int rights);
+
 /* The bytes that this user may still write there; UINT64_MAX if the file system does not say. */
 uint64_t io_free_space(const char *folder);
 

@@ -29,7 +29,7 @@ bool sf_check_tmp(sf_job *job, const char *tmp) {
         return sf_fail(job, SUFFORGE_ERROR_IO,
                        "the scratch folder '%s' does not exist; create it, or choose another --tmp",
                        tmp);
-    return !tmp || access(tmp, W_OK | X_OK) == 0 || io_fail(&job->io, errno, "write in", tmp);
+    return !tmp || io_may(tmp, W_OK | X_OK) || io_fail(&job->io, errno, "write in", tmp);
 }
 
 /* Claiming */

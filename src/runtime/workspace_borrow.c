@@ -23,7 +23,7 @@ static bool choose_site(sf_job *job, const char *near, const char *tmp, site *se
         !io_path_print(&job->io, &self->stem, STEM, io_path_name(settled.text)))
         return false;
     self->place = io_path_parent(settled.text);
-    if (!tmp && access(self->place.text, W_OK | X_OK) != 0) {
+    if (!tmp && !io_may(self->place.text, W_OK | X_OK)) {
         tmp = getenv("TMPDIR");
         tmp = tmp && tmp[0] ? tmp : "/tmp";
     }
@@ -42,7 +42,7 @@ static bool reclaim_folder(void *state, const char *name) {
     if (!io_path_join(io, &folder, self->place.text, name) ||
         !io_path_join(io, &path, folder.text, SF_LOCK_NAME))
         return false;
-    if (access(path.text, W_OK) != 0)
+    if (!io_may(path.text, W_OK))
         return true;
     if (!io_lock_take(io, &lock, path.text))
         return false;
@@ -53,7 +53,7 @@ static bool reclaim_folder(void *state, const char *name) {
 }
 
 static bool reclaim(site *self) {
-    return access(self->place.text, R_OK) != 0 ||
+    return !io_may(self->place.text, R_OK) ||
            io_folder_list(&self->job->io, self->place.text, reclaim_folder, self);
 }
 

@@ -1,0 +1,75 @@
+/* reorder: check the source, re-sort, publish. */
+#include "api/call.h"
+
+#include "reorder/reorder.h"
+
+/* The value of the checkpoint that is set once only publishing is left. */
+#define REORDERED "reorder.finished"
+
+static bool check_options(sufforge_context *context, const sufforge_reorder_options *options) {
+    sf_job *job = &context->job;
+    sf_order bytes = sf_order_of_bytes();
+    sf_order unused;
+    if (!sf_call_need_name(context, options->source, "index") ||
+        !sf_call_need_name(context, options->output, "output") ||
+        !sf_call_order(context, options->order, options->reverse, &bytes, &unused))
+        return false;
+    if (!options->order && !options->reverse)
+        return sf_fail(job, SUFFORGE_ERROR_USAGE, "no order given; give --order or --reverse");
+    return !io_same_file(options->source, options->output) ||
+           sf_fail(job, SUFFORGE_ERROR_EXISTS,
+                   "the output '%s' is the source, which is never changed; choose another output",
+                   options->output);
+}
+
+/* The text and the records are the source's own. */
+static bool list_files(sf_job *job, sf_manifest *manifest, const sf_manifest *source) {
+    sf_manifest_clear_lists(manifest);
+    return sf_manifest_list(job, manifest, sf_manifest_file(source, "text")) &&
+           sf_manifest_list(job, manifest, sf_manifest_file(source, SF_RECORDS_NAME)) &&
+           sf_index_list_output(job, manifest, "sa", manifest->width) &&
+           sf_index_list_lcp(job, manifest);
+}
+
+/* Damage in the source would else come out under fresh, valid checksums. */
+static bool make_arrays(sufforge_context *context, const sf_reorderer *algorithm,
+                        const sf_order *order) {
+    static const char *const sources[] = {"text", SF_RECORDS_NAME, "sa", "lcp", "branch", NULL};
+    sf_job *job = &context->job;
+    const sf_index *source = &context->index;
+    uint64_t disk = sf_reorder_disk(&source->arrays, order);
+    return sf_work_value(job, REORDERED) ||
+           (sf_call_check_disk(context, disk, 0) && sf_index_check(job, source, sources) &&
+            sf_reorder(job, algorithm, &source->arrays, order) && sf_work_set(job, REORDERED, 1));
+}
+
+static bool reorder(sufforge_context *context, const sufforge_reorder_options *options) {
+    sf_job *job = &context->job;
+    const sf_manifest *source = &context->index.manifest;
+    const sf_reorderer *algorithm = sf_reorderer_named(job, options->algorithm);
+    if (!algorithm || !sf_call_open(context, options->source))
+        return false;
+    sf_manifest manifest = *source;
+    if (!sf_call_order(context, options->order, options->reverse, &source->order, &manifest.order))
+        return false;
+    uint64_t parts[] = {sf_manifest_fingerprint(source), sf_manifest_fingerprint(&manifest),
+                        context->index.arrays.lcp != NULL};
+    uint64_t fingerprint =
+        sf_call_fingerprint("reorder", options->algorithm, sf_fingerprint(0, parts, sizeof parts));
+    sf_add_fact(job, "length", source->length);
+    if (!sf_call_claim_output(context, options->output, fingerprint, options->force))
+        return false;
+    return context->space.finished ||
+           (sf_workspace_begin(job, &context->space, fingerprint) &&
+            make_arrays(context, algorithm, &manifest.order) &&
+            list_files(job, &manifest, source) &&
+            sf_index_publish(job, &context->space, &manifest, &context->index, options->force));
+}
+
+sufforge_status sufforge_reorder(sufforge_context *context,
+                                 const sufforge_reorder_options *options) {
+    sufforge_reorder_options known;
+    return sf_call_end(context, sf_call_begin(context, SF_CALL_COLLECTIVE) &&
+                                    SF_CALL_TAKE(context, &known, options) &&
+                                    check_options(context, &known) && reorder(context, &known));
+}

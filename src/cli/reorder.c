@@ -1,0 +1,54 @@
+#include "cli.h"
+
+typedef struct arguments {
+    sufforge_reorder_options options;
+    cli_order order;
+} arguments;
+
+#define AT(member) offsetof(arguments, member)
+
+static const cli_option OPTIONS[] = {
+    {"output", "INDEX2", cli_read_text, AT(options.output), "the folder to make", 'o'},
+    {"order", "SYMBOLS", cli_read_order, AT(order), "sort the listed bytes in this sequence", 0},
+    {"reverse", NULL, cli_read_flag, AT(options.reverse), "sort in the opposite of INDEX's order",
+     0},
+    {"algorithm", "NAME", cli_read_text, AT(options.algorithm),
+     "how to re-sort (default: auto); an unknown name lists them", 0},
+    {0},
+};
+
+static bool run(cli *self, void *parsed) {
+    arguments *given = parsed;
+    sufforge_reorder_options *options = &given->options;
+    options->size = sizeof *options;
+    options->source = self->operands[0];
+    options->order = given->order.given ? &given->order.order : NULL;
+    options->force = self->work.force;
+    if (!options->output)
+        return cli_usage(self, "no output given; add -o INDEX2");
+    if (!cli_check(self, sufforge_reorder(self->context, options)))
+        return false;
+    cli_note_index(self, options->output);
+    return true;
+}
+
+const cli_command CLI_REORDER = {
+    .name = "reorder",
+    .synopsis = "INDEX -o INDEX2 (--order SYMBOLS | --reverse) [OPTIONS]",
+    .summary = "re-sort an index under another alphabet order",
+    .details =
+        "Makes the index of the same text under another order, without sorting its\n"
+        "suffixes again. INDEX is never changed.\n\n"
+        "The listed bytes share out the places that they hold in byte order, and every\n"
+        "other byte keeps its place, whatever order INDEX has. \\xNN, \\0, \\n, \\t and \\\\\n"
+        "are escapes.\n",
+    .examples = "  sufforge reorder g.idx -o acgtn.idx --order ACGTN   # N behind T\n"
+                "  sufforge reorder g.idx -o rev.idx --reverse\n"
+                "  sufforge reorder rev.idx -o plain.idx --order ''    # byte order again\n",
+    .least_operands = 1,
+    .most_operands = 1,
+    .effort = CLI_COLLECTIVE,
+    .options = OPTIONS,
+    .arguments_bytes = sizeof(arguments),
+    .run = run,
+};
