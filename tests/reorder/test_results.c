@@ -72,7 +72,7 @@ static void draw_setting(trial *run, uint64_t *seed) {
     run->no_lcp = random_below(seed, 4) == 0;
     run->tuning = (sf_tuning){.max_items = windows[random_below(seed, 5)],
                               .max_buckets = 2 * random_below(seed, 3),
-                              .min_bytes = 4 * (unsigned)random_below(seed, 3),
+                              .min_bytes = 5 * (unsigned)random_below(seed, 2),
                               .on_disk = random_below(seed, 4) == 0,
                               .plain_cpu = random_below(seed, 2) == 0};
 }
