@@ -11,7 +11,7 @@
 #define BASE UINT64_C(0x1b873593cc9e2d51)
 
 /* The rows are taken in slabs, which bounds scratch and spares the rows after the first bad one. */
-enum { SLABS = 4, LEAST_SLAB_ROWS = 1 << 20, FIRST_STRIDE = 12 };
+enum { SLABS = 4, LEAST_SLAB_ROWS = 1 << 20, FIRST_STRIDE = 12, PREFETCH_PROBES = 8 };
 
 __extension__ typedef unsigned __int128 wide;
 
@@ -185,6 +185,17 @@ static void serve(search *all, const sf_window *window, const passage *here, pro
     }
 }
 
+/* For a probe further on in the batch: its next stop, and the one a short stretch later. */
+IO_INLINE void prefetch_stops(const passage *here, sf_batch batch) {
+    if ((size_t)(batch.end - batch.next) <= PREFETCH_PROBES * batch.record_bytes)
+        return;
+    batch.next += PREFETCH_PROBES * batch.record_bytes;
+    size_t offset = sf_batch_offset(&batch);
+    for (size_t ahead = 0; ahead <= 16; ahead += 8)
+        __builtin_prefetch(here->prints + io_min(offset + ahead, here->length));
+    __builtin_prefetch(here->text + offset);
+}
+
 static bool serve_window(void *state, sf_window *window) {
     search *all = state;
     passage here = {0};
@@ -192,8 +203,10 @@ static bool serve_window(void *state, sf_window *window) {
         return false;
     for (sf_batch batch;
          here.prints && sf_alive(all->job) && (batch = sf_window_read(window, 0)).next;)
-        for (; batch.next < batch.end; batch.next += batch.record_bytes)
+        for (; batch.next < batch.end; batch.next += batch.record_bytes) {
+            prefetch_stops(&here, batch);
             serve(all, window, &here, receive(all, sf_batch_payload(&batch)));
+        }
     return sf_alive(all->job);
 }
 

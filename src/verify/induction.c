@@ -146,7 +146,7 @@ IO_INLINE bool batch_holds_at(scanner *scan, sf_row_batch batch, unsigned width)
     return true;
 }
 
-IO_INLINE bool batch_holds_by_width(scanner *scan, sf_row_batch batch) {
+static bool batch_holds(scanner *scan, sf_row_batch batch) {
     switch (scan->whole->proof->arrays->width) {
     case 4:
         return batch_holds_at(scan, batch, 4);
@@ -155,20 +155,6 @@ IO_INLINE bool batch_holds_by_width(scanner *scan, sf_row_batch batch) {
     default:
         return batch_holds_at(scan, batch, 8);
     }
-}
-
-#ifdef __x86_64__
-SF_AVX512 static bool batch_holds_avx512(scanner *scan, sf_row_batch batch) {
-    return batch_holds_by_width(scan, batch);
-}
-#endif
-
-static bool batch_holds(scanner *scan, sf_row_batch batch) {
-#ifdef __x86_64__
-    if (sf_use_avx512(scan->whole->proof->job))
-        return batch_holds_avx512(scan, batch);
-#endif
-    return batch_holds_by_width(scan, batch);
 }
 
 static void open_buckets(scanner *scan, int worker, size_t part, uint8_t *buffer) {

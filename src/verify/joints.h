@@ -5,15 +5,19 @@
 #include "verify/rows.h"
 
 /* Between a row and itself. */
-#define SF_NO_JOINT UINT64_MAX
+#define SF_NO_JOINT ((sf_joint)INT64_MAX)
+
+/* All ones if `a` is deeper than `b`, else 0: without a branch, and so that any vector unit can. */
+IO_INLINE uint64_t sf_joint_deeper(sf_joint a, sf_joint b) {
+    return -(((b | io_low_bits(SF_JOINT_DEPTH_SHIFT)) - a) >> 63);
+}
 
 /* Across two stretches of rows, which may overlap: the least depth, with the earlier row's byte
  * from the first joint of that depth, and the later row's from the last. */
 IO_INLINE sf_joint sf_joint_across(sf_joint earlier, sf_joint later) {
-    uint64_t bytes = io_low_bits(SF_JOINT_DEPTH_SHIFT);
-    sf_joint first = earlier > (later | bytes) ? later : earlier;
-    sf_joint last = later > (earlier | bytes) ? earlier : later;
-    return (first & 0xff) | (last & ~(uint64_t)0xff);
+    uint64_t from_later =
+        (sf_joint_deeper(earlier, later) | ~(uint64_t)0xff) & ~sf_joint_deeper(later, earlier);
+    return earlier ^ ((earlier ^ later) & from_later);
 }
 
 /* A sparse table over a block of rows: spans[k][i] is the joint across rows [i, i + 2^k). */

@@ -35,8 +35,7 @@ Test(accepts, out_of_core_with_any_threads) {
             sf_tuning tuning = {.max_items = 100 + random_below(&seed, 600),
                                 .max_buckets = 4,
                                 .min_bytes = kind % 2 ? 5 : 0,
-                                .on_disk = true,
-                                .plain_cpu = (i + kind) % 2};
+                                .on_disk = true};
             sf_job *job = job_new(threads[i], i % 2 ? SF_IO_SYNC : SF_IO_AUTO, tuning);
             expect_accepted(job, kind, 2000 + random_below(&seed, 3000), &seed);
             job_free(job);

@@ -136,7 +136,6 @@ Test(rejects, the_first_of_several_faults_out_of_core) {
         sf_tuning tuning = {.max_items = 128 + random_below(&seed, 400),
                             .max_buckets = round % 5 ? 0 : 3,
                             .on_disk = round % 4 == 0,
-                            .plain_cpu = random_below(&seed, 2),
                             .faults = &cached};
         sf_job *threaded = job_new(1 + (int)random_below(&seed, 3), SF_IO_AUTO, tuning);
         subject own = subject_of(text_of(round % TEXT_KINDS, length, round), length,
