@@ -1,0 +1,1 @@
+"""What every suite of benchmarks shares: running, timing and reporting."""
