@@ -18,8 +18,8 @@ typedef struct io_file {
     io_mode mode;
     int fd;               /* through the page cache */
     int direct_fd;        /* past it, for aligned transfers; -1 where that is refused */
-    uint64_t size;        /* when opened or last resized */
     _Atomic uint32_t sum; /* of the bytes written, each once: see io/checksum.h */
+    uint64_t size;        /* when opened or last resized */
 } io_file;
 
 IO_CHECKED bool io_file_open(io_file *file, io_context *io, const char *path, io_mode mode);
