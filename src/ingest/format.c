@@ -184,7 +184,9 @@ bool sf_detect_format(sf_job *job, sufforge_format wanted, const sf_input_head *
         return false;
     bool utf32 =
         starts_with(head, MAGIC("\xff\xfe\0\0")) || starts_with(head, MAGIC("\0\0\xfe\xff"));
-    return !utf32 || kind->format == SUFFORGE_FORMAT_RAW ||
-           sf_fail(job, SUFFORGE_ERROR_INPUT,
-                   "'%s' is in UTF-32; convert it with iconv -f UTF-32 -t UTF-8", head->name);
+    return !utf32 || (kind->format == SUFFORGE_FORMAT_RAW && kind->evidence != SF_BY_CONTENT) ||
+           sf_fail(
+               job, SUFFORGE_ERROR_INPUT,
+               "'%s' is in UTF-32; convert it with iconv -f UTF-32 -t UTF-8, or give --format raw",
+               head->name);
 }

@@ -143,10 +143,12 @@ void expect_corpus(trial *run, const corpus *expected) {
     expect_made(&run->result, expected);
 }
 
-void expect_refusal_with(trial *run, const char *const *parts) {
+void expect_refusal_with(trial *run, ...) {
     attempt(run);
-    cr_assert_eq(run->status, SUFFORGE_ERROR_INPUT, "status %d, not a refusal with \"%s\": %s",
-                 run->status, *parts, run->message);
-    for (; *parts; parts++)
-        cr_assert(strstr(run->message, *parts), "no \"%s\" in: %s", *parts, run->message);
+    cr_assert_eq(run->status, SUFFORGE_ERROR_INPUT, "status %d: %s", run->status, run->message);
+    va_list parts;
+    va_start(parts, run);
+    for (const char *part; (part = va_arg(parts, const char *));)
+        cr_assert(strstr(run->message, part), "no \"%s\" in: %s", part, run->message);
+    va_end(parts);
 }

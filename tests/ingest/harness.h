@@ -64,8 +64,11 @@ void attempt(trial *run);
 void expect_made(const sf_ingested *result, const corpus *expected);
 void expect_corpus(trial *run, const corpus *expected);
 
-/* The input is refused with a message that has each of these parts. */
-void expect_refusal_with(trial *run, const char *const *parts);
-#define expect_refusal(run, ...) expect_refusal_with(run, (const char *const[]){__VA_ARGS__, NULL})
+/* The input is refused with a message that has each of the parts, which end with NULL. */
+__attribute__((sentinel)) void expect_refusal_with(trial *run, ...);
+#define expect_refusal(...) expect_refusal_with(__VA_ARGS__, NULL)
+
+/* As expect_corpus, with threads that play ranks. Returns the most that any of them read. */
+uint64_t expect_corpus_from_ranks(const trial *run, int ranks, const corpus *expected);
 
 #endif

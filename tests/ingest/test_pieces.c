@@ -119,6 +119,28 @@ Test(pieces, files_of_many_blocks) {
     sample_free(made);
 }
 
+Test(pieces, ranks_make_the_same_files) {
+    for (uint64_t seed = 0; seed < 12; seed++) {
+        sample *made = sample_new(1 + seed % MOST_FILES, 4000, seed);
+        made->run.threads = 1 + (int)(seed % 2);
+        made->run.tuning = (sf_tuning){.max_items = seed < 9 ? 300 : 0, .on_disk = seed % 4 < 2};
+        expect_corpus_from_ranks(&made->run, 2 + (int)(seed % 3), &made->expected);
+        sample_free(made);
+    }
+}
+
+Test(pieces, ranks_share_one_large_file) {
+    size_t size = 2 * SF_MIB;
+    uint8_t *text = text_of(TEXT_BINARY, size, 1);
+    corpus expected = {0};
+    add_record(&expected, "raw", text, size);
+    write_file("raw", text, size);
+    trial run = {{INPUTS("raw")}, .tuning = {.max_items = 64 * SF_KIB}};
+    cr_assert_lt(expect_corpus_from_ranks(&run, 4, &expected), size / 3);
+    corpus_free(&expected);
+    free(text);
+}
+
 Test(pieces, one_line_longer_than_the_memory) {
     corpus expected = {0};
     bytes file = {0};
