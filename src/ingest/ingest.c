@@ -61,8 +61,8 @@ static bool open_scratch(sf_intake *intake) {
     size_t bytes = job->config.tuning.on_disk ? 0 : spare - io_min(spare, MARGIN);
     uint8_t *memory = sf_alloc(job, bytes);
     if (memory)
-        io_scratch_open(&intake->scratch, &job->io, job->config.scratch_folder, SF_TAPE_PAGE,
-                        memory, bytes);
+        io_scratch_open(&intake->scratch, &job->io, job->config.scratch_folder,
+                        sf_tape_page_bytes(job), memory, bytes);
     return memory != NULL;
 }
 

@@ -8,11 +8,11 @@ typedef struct sf_ingest_options {
     const char *const *inputs; /* files, folders, or "-" for standard input */
     size_t input_count;
     const char *files_from; /* a file that lists more of them, one a line; or NULL */
+    const char *field;      /* of JSON Lines; NULL for "text" */
+    uint64_t max_length;    /* a longer text is refused */
     sufforge_format format;
-    const char *field; /* of JSON Lines; NULL for "text" */
     uint8_t separator;
     bool keep_case;
-    uint64_t max_length; /* a longer text is refused */
 } sf_ingest_options;
 
 typedef struct sf_ingested {

@@ -3,12 +3,13 @@
 #include <stdlib.h>
 
 bool sf_deck_init(sf_deck *deck, sf_job *job, io_scratch *scratch, int worker) {
-    *deck = (sf_deck){.job = job,
-                      .scratch = scratch,
-                      .queue = &job->queues[worker],
-                      .buffers = {sf_alloc(job, SF_TAPE_PAGE), sf_alloc(job, SF_TAPE_PAGE)},
-                      .page_bytes =
-                          io_min(SF_TAPE_PAGE, IO_ALIGN * sf_limit(job, SIZE_MAX / IO_ALIGN))};
+    size_t page_bytes = sf_tape_page_bytes(job);
+    *deck =
+        (sf_deck){.job = job,
+                  .scratch = scratch,
+                  .queue = &job->queues[worker],
+                  .buffers = {sf_alloc(job, page_bytes), sf_alloc(job, page_bytes)},
+                  .page_bytes = io_min(page_bytes, IO_ALIGN * sf_limit(job, SIZE_MAX / IO_ALIGN))};
     return deck->buffers[0] && deck->buffers[1];
 }
 

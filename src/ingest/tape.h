@@ -5,7 +5,9 @@
 #include "runtime/job.h"
 
 /* The page size of the scratch that tapes lie in. */
-#define SF_TAPE_PAGE (256 * SF_KIB)
+IO_INLINE size_t sf_tape_page_bytes(const sf_job *job) {
+    return io_align_up(sf_limit(job, 256 * SF_KIB));
+}
 
 /* All zero is an empty tape. */
 typedef struct sf_tape {
@@ -24,8 +26,8 @@ typedef struct sf_deck {
     io_ticket tickets[2];
     sf_tape *tape;
     bool writing;
-    size_t page_bytes; /* that are used of each page */
-    size_t page, at;   /* the place on the tape */
+    size_t page_bytes;
+    size_t page, at; /* the place on the tape */
 } sf_deck;
 
 /* Takes two pages from the arena. */
