@@ -56,8 +56,16 @@ static bool gather(void *user, const void *mine, void *all, size_t size) {
 static void *play_rank(void *user) {
     member *self = user;
     sf_job *job = &self->job;
-    workbench_open(job);
-    if (!sf_ingest(job, &self->run.options, &self->run.result)) {
+    sf_job_config config = {.memory = 32 * SF_MIB,
+                            .threads = self->run.threads ? self->run.threads : 1,
+                            .scratch_folder = ".",
+                            .cluster = &self->cluster,
+                            .tuning = self->run.tuning};
+    if (sf_job_open(job, &config)) {
+        watch(&self->run, job);
+        workbench_open(job);
+    }
+    if (!sf_alive(job) || !sf_ingest(job, &self->run.options, &self->run.result)) {
         (void)fprintf(stderr, "rank %d: %s\n", job->rank, job->message);
         abort(); /* or the others would wait for ever */
     }
@@ -74,13 +82,6 @@ uint64_t expect_corpus_from_ranks(const trial *run, int ranks, const corpus *exp
         each->run = *run;
         each->cluster =
             (sufforge_cluster){sizeof each->cluster, rank, ranks, 0, each, gather, exchange};
-        sf_job_config config = {.memory = 32 * SF_MIB,
-                                .threads = run->threads ? run->threads : 1,
-                                .scratch_folder = ".",
-                                .cluster = &each->cluster,
-                                .tuning = run->tuning};
-        cr_assert(sf_job_open(&each->job, &config));
-        watch(&each->run, &each->job);
         cr_assert_eq(pthread_create(&each->thread, NULL, play_rank, each), 0);
     }
     for (member *each = members; each < members + ranks; each++) {

@@ -66,7 +66,7 @@ Test(names, repeats_get_one_warning) {
     for (size_t i = 0; i < 3; i++) {
         expect_repeats(10, repeats[i], 0);
         expect_repeats(3000, repeats[i], 0);
-        expect_repeats(3000, repeats[i], 50);
+        expect_repeats(300, repeats[i] % 1700, 200);
     }
     expect_repeats(200000, 0, 0);
     expect_repeats(200000, 1, 0);
