@@ -92,7 +92,7 @@ static bool make_ranks(const sf_level *level, const sf_level *above, io_file *to
 
 bool sf_dc_sort(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints) {
     uint64_t length = arrays->length;
-    sf_alphabet alphabet = sf_alphabet_of(arrays);
+    sf_alphabet alphabet = sf_alphabet_of(job, arrays);
     sf_level top = sf_top_level(job, &alphabet, length, period);
     io_file hints = {0};
     step files = {0};
@@ -115,7 +115,7 @@ static uint64_t round_of(const sf_level *level, uint64_t bytes) {
 }
 
 sf_disk_need sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints) {
-    sf_alphabet alphabet = sf_alphabet_of(arrays);
+    sf_alphabet alphabet = sf_alphabet_of(job, arrays);
     sf_level level = sf_top_level(job, &alphabet, arrays->length, period);
     uint64_t top_files = level.samples * level.rank_bytes +
                          level.length * (arrays->width + (with_hints ? SF_HINT_BYTES : 0));

@@ -1,7 +1,7 @@
 #include "index/packing.h"
 
-sf_alphabet sf_alphabet_of(const sf_arrays *arrays) {
-    sf_alphabet alphabet = {0};
+sf_alphabet sf_alphabet_of(const sf_job *job, const sf_arrays *arrays) {
+    sf_alphabet alphabet = {.use_avx512 = sf_use_avx512(job)};
     unsigned codes = 0;
     for (unsigned place = 0; place < 256; place++) {
         uint8_t byte = arrays->order.symbol[place];
@@ -61,6 +61,12 @@ IO_INLINE void roll(const sf_packing *packing, const uint8_t *codes, unsigned wi
 
 void sf_pack_words(const sf_packing *packing, const sf_alphabet *alphabet, unsigned width,
                    const uint8_t *symbols, size_t available, uint64_t *words, size_t count) {
+#ifdef __x86_64__
+    if (alphabet && alphabet->use_avx512) {
+        sf_pack_bytes_avx512(packing, alphabet, symbols, available, words, count);
+        return;
+    }
+#endif
     if (alphabet)
         roll(packing, alphabet->code_of, 1, symbols, available, words, count);
     else

@@ -3,14 +3,16 @@
 #define SF_INDEX_PACKING_H
 
 #include "index/arrays.h"
+#include "runtime/job.h"
 
 /* The bytes that occur in a text, numbered densely in the index's order. */
 typedef struct sf_alphabet {
     unsigned bits; /* of a code */
     uint8_t code_of[256], byte_of[256];
+    bool use_avx512;
 } sf_alphabet;
 
-sf_alphabet sf_alphabet_of(const sf_arrays *arrays);
+sf_alphabet sf_alphabet_of(const sf_job *job, const sf_arrays *arrays);
 
 /* Each word but the last holds `per_word` symbols, the first in its highest used bits. The last
  * holds the rest, above `tag_bits` bits for the caller. Past the end of the text, symbols are 0. */
@@ -24,10 +26,13 @@ typedef struct sf_packing {
 /* The shortest key of at least `symbols` symbols and one whole word, its last byte filled up. */
 sf_packing sf_packing_for(unsigned symbol_bits, unsigned symbols, unsigned tag_bits);
 
-/* Sets words[i] to the `per_word` symbols from i on, for i below `count`. Only `available`
- * symbols exist. They are bytes of `alphabet`, or integers of `width` bytes if that is NULL. */
+/* Sets words[i] to the `per_word` symbols from i on, for i below `count`, and may overrun that to
+ * a multiple of 8. Only `available` symbols exist. They are bytes of `alphabet`, or integers of
+ * `width` bytes if that is NULL. */
 void sf_pack_words(const sf_packing *packing, const sf_alphabet *alphabet, unsigned width,
                    const uint8_t *symbols, size_t available, uint64_t *words, size_t count);
+void sf_pack_bytes_avx512(const sf_packing *packing, const sf_alphabet *alphabet,
+                          const uint8_t *symbols, size_t available, uint64_t *words, size_t count);
 
 /* How many words, past a position's own, its key is taken from. */
 IO_INLINE size_t sf_key_reach(const sf_packing *packing) {

@@ -109,11 +109,11 @@ static bool fetch_row(const gathering *state, uint64_t row, uint8_t *key, sf_key
     sf_range around = text_around(state, (sf_range){position, position + 1});
     if (!io_read_small(arrays->text, symbols, around.to - around.from, around.from))
         return false;
-    uint64_t word;
+    uint64_t words[8];
     sf_pack_words(&state->hinter.packing, &state->alphabet, 1, symbols + (position > 0),
-                  around.to - position, &word, 1);
-    io_store64(key, word);
-    key[sizeof word] = symbols[0];
+                  around.to - position, words, 1);
+    io_store64(key, words[0]);
+    key[sizeof *words] = symbols[0];
     *found = (sf_keyed_row){key, position};
     return true;
 }
@@ -162,7 +162,7 @@ bool sf_gather_hints(sf_job *job, const sf_arrays *arrays) {
     size_t memory = sf_working_memory(job);
     gathering state = {.job = job,
                        .arrays = arrays,
-                       .alphabet = sf_alphabet_of(arrays),
+                       .alphabet = sf_alphabet_of(job, arrays),
                        .row_bytes = sf_field_bytes(job, length - 1),
                        .stream_bytes =
                            io_align_up(io_min(memory / (size_t)job->threads / 16, 2 * SF_MIB))};
