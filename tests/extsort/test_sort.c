@@ -1,0 +1,183 @@
+#include "extsort/sort.h"
+#include "support/oracle.h"
+#include "support/sandbox.h"
+
+#include <criterion/criterion.h>
+#include <stdlib.h>
+
+TestSuite(sort, .init = sandbox_enter, .fini = sandbox_leave);
+
+static int compare_words(const void *a, const void *b) {
+    uint64_t left = *(const uint64_t *)a;
+    uint64_t right = *(const uint64_t *)b;
+    return (left > right) - (left < right);
+}
+
+Test(sort, word_kernels_agree_with_qsort) {
+    enum { MOST = 3000 };
+    static uint64_t words[MOST];
+    static uint64_t spare[MOST];
+    static uint64_t right[MOST];
+    uint64_t seed = 1;
+    sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){0});
+    for (size_t round = 0; round < 1200; round++) {
+        size_t count = round < 600 ? round / 2 : random_below(&seed, MOST);
+        uint64_t spread = random_below(&seed, 64);
+        for (size_t i = 0; i < count; i++)
+            right[i] = words[i] = random_next(&seed) >> random_below(&seed, spread) << 12 | i;
+        qsort(right, count, sizeof *right, compare_words);
+        (round % 2 ? sf_sort_words_plain : sf_word_sorter_for(job))(words, spare, count);
+        cr_assert(memcmp(words, right, count * sizeof *words) == 0, "round %zu", round);
+    }
+    job_free(job);
+}
+
+/* A record is a key of 8 + 3 bytes, then the item's number in 5. */
+enum { KEY_BYTES = 11, RECORD_BYTES = 16, TASKS = 5, CHUNK = 100 };
+
+typedef struct item {
+    uint64_t lead, rest, number;
+} item;
+
+typedef struct experiment {
+    size_t count;
+    item *items, *sorted;
+    uint64_t *group_rows;
+    const sf_ordering *ordering;
+} experiment;
+
+static item item_of(const uint8_t *record) {
+    return (item){io_load64(record), io_load(record + 8, 3), io_load(record + KEY_BYTES, 5)};
+}
+
+static int compare_items(const void *a, const void *b) {
+    const item *left = a;
+    const item *right = b;
+    int order = compare_words(&left->lead, &right->lead);
+    order = order ? order : compare_words(&left->rest, &right->rest);
+    return order ? order : compare_words(&left->number, &right->number);
+}
+
+static bool precedes(const void *state, const uint8_t *a, const uint8_t *b) {
+    (void)state;
+    return item_of(a).number < item_of(b).number;
+}
+
+static void order_ties(const void *state, const uint8_t *base, uint64_t *entries, uint64_t *spare,
+                       size_t count) {
+    (void)state;
+    for (size_t i = 0; i < count; i++)
+        entries[i] |= item_of(sf_entry_record(base, entries[i])).number << 32;
+    sf_sort_words_plain(entries, spare, count);
+}
+
+static bool produce(void *state, sf_sink *sink, uint64_t task) {
+    const experiment *test = state;
+    sf_range range = sf_part(test->count, task, TASKS);
+    for (uint64_t first = range.from; first < range.to; first += CHUNK) {
+        size_t count = io_min(CHUNK, range.to - first);
+        uint64_t leads[CHUNK];
+        uint16_t picked[CHUNK + 32];
+        uint8_t records[CHUNK * RECORD_BYTES + SF_RECORD_SLACK] = {0};
+        for (size_t i = 0; i < count; i++)
+            leads[i] = test->items[first + i].lead;
+        count = sf_sink_pick(sink, first, leads, count, picked);
+        for (size_t i = 0; i < count; i++) {
+            const item *from = &test->items[first + picked[i]];
+            io_store64(records + i * RECORD_BYTES, from->lead);
+            io_store64(records + i * RECORD_BYTES + 8, from->rest | from->number << 24);
+        }
+        sf_sink_put(sink, records, count);
+    }
+    return true;
+}
+
+static bool in_one_group(const sf_ordering *ordering, item a, item b) {
+    if (ordering->ties.order)
+        return ((a.lead ^ b.lead) & ordering->group_mask) == 0;
+    return a.lead == b.lead && a.rest == b.rest;
+}
+
+static bool consume(void *state, sf_run *run) {
+    const experiment *test = state;
+    const uint8_t *above = run->previous;
+    uint64_t row = run->first_row;
+    uint64_t group_row = run->group_row;
+    const uint64_t *entries;
+    for (size_t count; (count = sf_run_next(run, &entries)) > 0;) {
+        for (size_t i = 0; i < count; i++, row++) {
+            const uint8_t *record = sf_entry_record(run->base, entries[i]);
+            bool continues =
+                test->ordering->ties.order
+                    ? above && in_one_group(test->ordering, item_of(above), item_of(record))
+                    : run->uniform || (entries[i] & SF_SAME_KEY);
+            test->group_rows[row] = group_row = continues ? group_row : row;
+            test->sorted[row] = item_of(record);
+            above = record;
+        }
+    }
+    return true;
+}
+
+/* Rows that differ from qsort's, which may order equal keys otherwise unless ties are broken. */
+static size_t count_wrong(const experiment *test) {
+    size_t wrong = 0;
+    for (size_t row = 0, group_row = 0; row < test->count; row++) {
+        if (row > 0 && !in_one_group(test->ordering, test->items[row - 1], test->items[row]))
+            group_row = row;
+        wrong += test->group_rows[row] != group_row ||
+                 !in_one_group(test->ordering, test->sorted[row], test->items[row]);
+    }
+    if (!test->ordering->ties.order)
+        qsort(test->sorted, test->count, sizeof(item), compare_items);
+    return wrong + (memcmp(test->sorted, test->items, test->count * sizeof(item)) != 0);
+}
+
+/* Of every eight items, `alike` share one key, and the others are skewed. */
+static void check(sf_job *job, size_t count, unsigned alike, bool break_ties, uint64_t seed) {
+    sf_job_plan(job, count);
+    experiment test = {count, calloc(count + 1, sizeof(item)), calloc(count + 1, sizeof(item)),
+                       calloc(count + 1, sizeof(uint64_t)), NULL};
+    for (size_t i = 0; i < count; i++) {
+        item skewed = {random_next(&seed), random_below(&seed, 3), i};
+        skewed.lead >>= random_below(&seed, 64);
+        test.items[i] = random_below(&seed, 8) < alike ? (item){1 << 20, 1, i} : skewed;
+    }
+    sf_sort_spec spec = {.ordering = sf_ordering_by_key(KEY_BYTES, RECORD_BYTES),
+                         .items = count,
+                         .memory = sf_working_memory(job),
+                         .round_bytes = count * RECORD_BYTES / (1 + random_below(&seed, 4)),
+                         .state = &test,
+                         .tasks = TASKS,
+                         .produce = produce,
+                         .consume = consume};
+    if (break_ties) {
+        spec.ordering.ties = (sf_tie_breaker){precedes, order_ties, NULL};
+        spec.ordering.group_mask = UINT64_MAX << 10;
+    }
+    test.ordering = &spec.ordering;
+    cr_assert(sf_sort(job, &spec), "%s", job->message);
+    qsort(test.items, count, sizeof(item), compare_items);
+    cr_assert_eq(count_wrong(&test), 0);
+    free(test.items);
+    free(test.sorted);
+    free(test.group_rows);
+    job_free(job);
+}
+
+Test(sort, skewed_and_equal_keys_in_tiny_buckets) {
+    static const int threads[] = {1, 2, 3, 7};
+    uint64_t seed = 2;
+    for (unsigned round = 0; round < 72; round++) {
+        sf_tuning tuning = {.on_disk = round % 7 == 0, .plain_cpu = round % 5 == 0};
+        tuning.max_items = 8 + random_below(&seed, 60);
+        tuning.max_buckets = 2 + random_below(&seed, 8);
+        size_t count = round < 4 ? round : random_below(&seed, 2000);
+        check(job_new(threads[round / 2 % 4], round % 3 ? SF_IO_AUTO : SF_IO_SYNC, tuning), count,
+              round % 9, round % 2, round);
+    }
+}
+
+Test(sort, more_equal_keys_than_memory_holds) {
+    check(job_new(2, SF_IO_AUTO, (sf_tuning){0}), 1000000, 7, false, 3);
+}
