@@ -12,6 +12,7 @@ option(SUFFORGE_BENCH "Build the benchmark programs (needs libdivsufsort)" OFF)
 option(SUFFORGE_WERROR "Treat compiler warnings as errors" OFF)
 option(SUFFORGE_SANITIZE "Build with ASan and UBSan" OFF)
 option(SUFFORGE_FUZZ "Build the fuzzers, with ASan and UBSan (needs clang)" OFF)
+option(SUFFORGE_MPI "Build sufforge-mpi where MPI is found" ON)
 option(SUFFORGE_URING "Use liburing where it is found" ON)
 
 set(CMAKE_C_STANDARD 11)
@@ -21,12 +22,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/Flags.cmake)
 include(cmake/Library.cmake)
-
-file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
-add_executable(sufforge_cli ${cli_sources})
-set_target_properties(sufforge_cli PROPERTIES OUTPUT_NAME sufforge)
-target_link_libraries(sufforge_cli PRIVATE sufforge_static)
-sufforge_strict(sufforge_cli)
+include(cmake/Tools.cmake)
 
 if(SUFFORGE_TESTS)
   enable_testing()

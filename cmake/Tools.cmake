@@ -1,0 +1,25 @@
+# The command-line tools. Only sufforge-mpi links MPI.
+
+file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
+list(FILTER command_sources EXCLUDE REGEX "/main\\.c$")
+add_library(sufforge_commands OBJECT ${command_sources})
+target_link_libraries(sufforge_commands PUBLIC sufforge_static)
+sufforge_strict(sufforge_commands)
+
+function(sufforge_tool target name main)
+  add_executable(${target} ${main})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})
+  target_link_libraries(${target} PRIVATE sufforge_commands ${ARGN})
+  sufforge_strict(${target})
+endfunction()
+
+sufforge_tool(sufforge_cli sufforge src/cli/main.c)
+
+if(SUFFORGE_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+if(SUFFORGE_MPI AND MPI_C_FOUND)
+  sufforge_tool(sufforge_mpi sufforge-mpi src/mpi/main.c MPI::MPI_C)
+else()
+  message(STATUS "sufforge: building without sufforge-mpi")
+endif()
