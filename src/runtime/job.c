@@ -70,10 +70,25 @@ static bool open_queues(sf_job *job) {
     return job->queues != NULL;
 }
 
+/* Ranks cut their work up alike only if they plan with the same resources. */
+static bool agree_on_resources(sf_job *job, uint64_t *transport_bytes) {
+    sf_job_config *config = &job->config;
+    uint64_t least[2] = {config->memory, (uint64_t)config->threads};
+    *transport_bytes = config->cluster ? config->cluster->resident_bytes : 0;
+    if (job->ranks > 1 &&
+        !(sf_combine(job, SF_MIN, least, 2) && sf_combine(job, SF_MAX, transport_bytes, 1)))
+        return false;
+    config->memory = least[0];
+    config->threads = (int)least[1];
+    return true;
+}
+
 static bool open_arena(sf_job *job) {
     const sf_job_config *config = &job->config;
-    uint64_t reserve = RESERVE_BASE + config->memory / RESERVE_SHARE +
-                       (config->cluster ? config->cluster->resident_bytes : 0);
+    uint64_t reserve;
+    if (!agree_on_resources(job, &reserve))
+        return false;
+    reserve += RESERVE_BASE + config->memory / RESERVE_SHARE;
     if (config->memory < reserve + LEAST_PER_THREAD + RESERVE_PER_THREAD)
         return sf_fail(job, SUFFORGE_ERROR_MEMORY, "this job needs --memory %zuM or more",
                        (size_t)((reserve + LEAST_PER_THREAD) / SF_MIB + 2));
@@ -88,16 +103,6 @@ static bool open_arena(sf_job *job) {
                (size_t)(left / SF_MIB));
 }
 
-/* Ranks cut their work up alike only if they plan with the same resources. */
-static bool agree_on_resources(sf_job *job) {
-    uint64_t least[2] = {job->config.memory, (uint64_t)job->config.threads};
-    if (job->ranks > 1 && !sf_combine(job, SF_MIN, least, 2))
-        return false;
-    job->config.memory = least[0];
-    job->config.threads = (int)least[1];
-    return true;
-}
-
 bool sf_job_open(sf_job *job, const sf_job_config *config) {
     const sufforge_cluster *cluster = config->cluster;
     *job = (sf_job){
@@ -105,7 +110,7 @@ bool sf_job_open(sf_job *job, const sf_job_config *config) {
         .rank = cluster ? cluster->rank : 0,
         .ranks = cluster ? cluster->ranks : 1,
         .io = {.report = report_io_failure, .owner = job, .faults = config->tuning.faults}};
-    return agree_on_resources(job) && open_arena(job) && open_queues(job);
+    return open_arena(job) && open_queues(job);
 }
 
 void sf_job_close(sf_job *job) {

@@ -51,8 +51,7 @@ bool sf_parallel(sf_job *job, uint64_t tasks, sf_task_fn run, void *state) {
 
 static bool lost_contact(sf_job *job) {
     return sf_fail(job, SUFFORGE_ERROR_CLUSTER,
-                   "rank %d lost contact with the others; run the same command to go on",
-                   job->rank);
+                   "lost contact with another rank; run the same command again to go on");
 }
 
 bool sf_gather(sf_job *job, const void *mine, void *all, size_t bytes) {
