@@ -11,6 +11,9 @@
 #include "sufforge/base.h"
 #include "sufforge/build.h"
 #include "sufforge/context.h"
+#include "sufforge/corpus.h"
 #include "sufforge/index.h"
+#include "sufforge/search.h"
+#include "sufforge/structure.h"
 
 #endif

@@ -1,8 +1,7 @@
 #include "cli.h"
 
-extern const cli_group CLI_INDEX_GROUP;
+extern const cli_group CLI_INDEX_GROUP, CLI_SEARCH_GROUP, CLI_CORPUS_GROUP, CLI_STRUCTURE_GROUP;
 
 const cli_group *const CLI_GROUPS[] = {
-    &CLI_INDEX_GROUP,
-    NULL,
+    &CLI_INDEX_GROUP, &CLI_SEARCH_GROUP, &CLI_CORPUS_GROUP, &CLI_STRUCTURE_GROUP, NULL,
 };
