@@ -1,6 +1,6 @@
-#include "ingest/hash.h"
 #include "ingest/intake.h"
 #include "runtime/work.h"
+#include "runtime/workspace.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -17,13 +17,13 @@ static const char *field_of(const sf_ingest_options *options) {
 
 static uint64_t fingerprint_of(const sf_ingest_options *options, const sf_inputs *inputs) {
     const uint64_t settings[] = {options->format, options->separator, options->keep_case};
-    uint64_t hash = sf_hash_bytes(0, settings, sizeof settings);
-    hash = sf_hash_bytes(hash, field_of(options), strlen(field_of(options)));
+    uint64_t hash = sf_fingerprint(0, settings, sizeof settings);
+    hash = sf_fingerprint(hash, field_of(options), strlen(field_of(options)) + 1);
     for (size_t i = 0; i < inputs->count; i++) {
         const sf_input *input = inputs->files[i];
         const uint64_t facts[] = {input->size, input->modified, input->name_at};
-        hash = sf_hash_bytes(hash, input->path, strlen(input->path));
-        hash = sf_hash_bytes(hash, facts, sizeof facts);
+        hash = sf_fingerprint(hash, input->path, strlen(input->path) + 1);
+        hash = sf_fingerprint(hash, facts, sizeof facts);
     }
     return hash;
 }

@@ -116,9 +116,13 @@ static bool read_file(sf_intake_worker *worker, uint64_t file) {
     if (piece->bytes.from > 0)
         return true;
     worker->tally.files[scanner->kind.format]++;
-    if (piece->records == records)
+    /* A raw file is a record even when empty, but an empty pipe is rarely meant. */
+    bool empty_pipe = worker->input->type == SF_INPUT_PIPE &&
+                      scanner->kind.format == SUFFORGE_FORMAT_RAW &&
+                      worker->passed + worker->batch_bytes == 1;
+    if (piece->records == records || empty_pipe)
         sf_tell(worker->intake->job, SUFFORGE_WARNING,
-                "'%s' holds no records; a download or an export may have failed",
+                "'%s' is empty; the command or download that made it may have failed",
                 strcmp(path, "-") == 0 ? "standard input" : path);
     return true;
 }

@@ -121,6 +121,15 @@ Test(inputs, standard_input_plain_and_gzip) {
     corpus_free(&fasta);
 }
 
+Test(inputs, an_empty_pipe_gets_a_warning) {
+    corpus expected = CORPUS("stdin", "");
+    trial run = {{INPUTS("-")}};
+    pipe_in("", 0);
+    expect_corpus(&run, &expected);
+    cr_assert(strstr(run.warning, "'standard input' is empty"), "%s", run.warning);
+    corpus_free(&expected);
+}
+
 static bool cancel_when_asked_often(void *user) {
     return ++*(int *)user > 4;
 }

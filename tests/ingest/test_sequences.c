@@ -114,7 +114,7 @@ Test(sequences, case_and_separator_are_chosen) {
 
 Test(sequences, what_may_be_a_mistake_gets_a_warning) {
     static const char *const cases[][2] = {{">a\n1 acgt\n5 ac\n", "2 digits"},
-                                           {"", "'a.fa' holds no records"}};
+                                           {"", "'a.fa' is empty"}};
     for (size_t i = 0; i < 2; i++) {
         trial run = {{INPUTS("a.fa")}};
         save_text("a.fa", cases[i][0]);
