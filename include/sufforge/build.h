@@ -48,7 +48,7 @@ typedef struct sufforge_estimate {
     unsigned width;
     int threads;
     uint64_t memory;        /* the most that the build keeps resident */
-    uint64_t index_bytes;   /* of the finished index, but for its small manifest */
+    uint64_t index_bytes;   /* of the finished index, to within a few bytes a record */
     uint64_t scratch_bytes; /* the most that it needs beyond that */
 } sufforge_estimate;
 

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 struct sufforge_index {
-    io_path path; /* from the root, so that the caller may change its working folder */
+    io_path name; /* as the caller gave it, which reads best in a message */
+    io_path path; /* from the root, in case the caller changes its working folder */
     sf_manifest manifest;
     sufforge_info info;
     sufforge_file files[SF_MANIFEST_ENTRIES];
@@ -42,6 +43,7 @@ static bool make_handle(sufforge_context *context, sufforge_index **handle) {
     sufforge_index *index = sf_calloc(&context->job, 1, sizeof *index);
     if (!index)
         return false;
+    index->name = opened->path;
     index->path = path;
     index->manifest = opened->manifest;
     describe(index);
@@ -62,12 +64,16 @@ void sufforge_close(sufforge_index *index) {
 }
 
 bool sf_call_open_handle(sufforge_context *context, const sufforge_index *index) {
-    if (!sf_call_need(context, index, "index") || !sf_call_open(context, index->path.text))
+    if (!sf_call_need(context, index, "index"))
+        return false;
+    const io_path *path =
+        io_same_file(index->name.text, index->path.text) ? &index->name : &index->path;
+    if (!sf_call_open(context, path->text))
         return false;
     return sf_manifest_fingerprint(&context->index.manifest) ==
                sf_manifest_fingerprint(&index->manifest) ||
            sf_fail(&context->job, SUFFORGE_ERROR_INDEX,
-                   "'%s' has been replaced since it was opened; open it again", index->path.text);
+                   "'%s' has been replaced since it was opened; open it again", path->text);
 }
 
 const sufforge_info *sufforge_index_info(const sufforge_index *index) {

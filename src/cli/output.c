@@ -8,6 +8,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { LINE_BYTES = PATH_MAX + 1024 };
 
@@ -89,8 +90,16 @@ char *cli_put_number(char *at, uint64_t value) {
     return mempcpy(at, digits + first, sizeof digits - first);
 }
 
+/* A network file system may report a failed write only at a close, so a copy is closed. */
+static bool flush_output(void) {
+    if (fflush(stdout) != 0)
+        return false;
+    int copy = dup(STDOUT_FILENO);
+    return copy < 0 || close(copy) == 0;
+}
+
 void cli_finish_output(cli *self) {
-    if (!wrote(self, fclose(stdout) == 0) && self->output_error != EPIPE)
+    if (!wrote(self, flush_output()) && self->output_error != EPIPE)
         cli_fail(self, "cannot write to standard output: %s", strerror(self->output_error));
 }
 
