@@ -26,6 +26,12 @@ typedef struct sf_tally {
     uint64_t families, members, steps;
 } sf_tally;
 
+IO_INLINE void sf_tally_add(sf_tally *total, sf_tally more) {
+    total->families += more.families;
+    total->members += more.members;
+    total->steps += more.steps;
+}
+
 /* Lists the members' numbers in their new order, in linear time and with no comparison. False if
  * two have the same tag, which no suffix tree has. */
 IO_INLINE bool sf_family_sort(const sf_tag *tags, unsigned count, uint16_t *sorted,

@@ -44,19 +44,20 @@ IO_INLINE bool load_depths(int32_t *restrict depths, sf_rows rows, size_t count,
 /* Lists the joints that it cannot link, and returns their number. `side` is -1 or 1. */
 SF_AVX512 IO_INLINE size_t link_near(const int32_t *depths, size_t count, uint32_t *links,
                                      uint32_t *unlinked, int side) {
-    __m512i joints = _mm512_setr_epi32(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16);
+    const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    __m512i joints = _mm512_add_epi32(lanes, _mm512_set1_epi32(1));
     size_t listed = 0;
     for (size_t first = 1; first < count; first += LANES) {
         __m512i own = _mm512_loadu_si512(depths + first);
-        __m512i found = _mm512_setzero_si512();
         __m512i hop = _mm512_setzero_si512();
 #pragma GCC unroll 16
         for (int distance = NEAR; distance > 0; distance--) {
             __m512i other = _mm512_loadu_si512(depths + first + side * distance);
             __mmask16 hit = _mm512_cmple_epi32_mask(other, own);
-            found = _mm512_mask_mov_epi32(found, hit, other);
             hop = _mm512_mask_mov_epi32(hop, hit, _mm512_set1_epi32(side * distance));
         }
+        __m512i found = _mm512_permutex2var_epi32(own, _mm512_add_epi32(lanes, hop),
+                                                  _mm512_loadu_si512(depths + first + side * NEAR));
         __m512i link = _mm512_slli_epi32(_mm512_add_epi32(joints, hop), 1);
         _mm512_storeu_si512(links + first,
                             _mm512_mask_add_epi32(link, _mm512_cmpeq_epi32_mask(found, own), link,

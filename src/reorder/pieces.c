@@ -20,11 +20,8 @@ sf_subtree *sf_pieces_open_subtrees(sf_pieces *pieces, size_t capacity) {
 }
 
 void sf_pieces_close_subtrees(sf_pieces *pieces, const sf_subtree *subtrees) {
-    for (int worker = 0; subtrees && worker < pieces->task->job->threads; worker++) {
-        pieces->tally.families += subtrees[worker].tally.families;
-        pieces->tally.members += subtrees[worker].tally.members;
-        pieces->tally.steps += subtrees[worker].tally.steps;
-    }
+    for (int worker = 0; subtrees && worker < pieces->task->job->threads; worker++)
+        sf_tally_add(&pieces->tally, subtrees[worker].tally);
 }
 
 size_t sf_pieces_stack_memory(const sf_pieces *pieces) {

@@ -1,0 +1,50 @@
+/* How scan3.c notes the order of each family of a subtree.
+ *
+ * Sorting a family moves each member by some number of rows, and a row's move is the sum of those
+ * of all members that it lies in. So each family notes at its members' edges by how much the move
+ * changes there, and one running sum then sends every row and joint to its place. No list is
+ * walked, and no family waits for another. */
+#ifndef SF_REORDER_SHIFTS_H
+#define SF_REORDER_SHIFTS_H
+
+#include "reorder/subtree.h"
+
+/* The subtree at hand. Keep it in a local variable, so that it stays in registers. */
+typedef struct sf_scan {
+    sf_rows rows;
+    const sf_tag *tags;
+    const uint32_t *left, *right;
+    sf_shift *shifts;
+    uint16_t *branch;
+    uint64_t length;
+    unsigned width;
+} sf_scan;
+
+typedef enum sf_side { SF_LEFT, SF_RIGHT } sf_side;
+
+/* The tag of the member on one side of a joint. */
+IO_INLINE sf_tag sf_tag_at(const sf_scan *at, size_t joint, sf_side side) {
+    uint8_t symbol = at->rows.at[SF_BRANCH][SF_BRANCH_BYTES * joint + side];
+    if (__builtin_expect(symbol == 0, 0)) {
+        uint64_t start = io_load(at->rows.at[SF_SA] + (joint - 1 + side) * at->width, at->width);
+        if (start + io_load(at->rows.at[SF_LCP] + joint * at->width, at->width) == at->length)
+            return SF_END_TAG;
+    }
+    return at->tags[symbol];
+}
+
+/* Joints whose families are sorted together, while their entries are in the nearest cache. */
+enum { SF_BLOCK = 512 };
+
+/* The first joints of some families. There is room for a vector after the last. */
+typedef struct sf_families {
+    size_t count;
+    uint32_t joints[SF_BLOCK + 16];
+} sf_families;
+
+/* Most families have at most four members, and loops over those would mispredict at every turn.
+ * This sorts those that start at the joints `from` to `to` without a branch, and lists the rest. */
+void sf_sort_small_families(sf_subtree *subtree, const sf_scan *scan, uint32_t from, uint32_t to,
+                            sf_families *rest);
+
+#endif

@@ -1,0 +1,246 @@
+/* Families of two to four members, sorted a block at a time and without a branch. */
+#include "reorder/shifts.h"
+
+enum { FEW = 4, MOST_FAMILIES = SF_BLOCK + 16 };
+#define ABSENT_TAG ((sf_tag)1 << 20)
+
+/* Lists the families of two members, and the others. Returns the number of pairs. */
+IO_INLINE size_t list_families(const sf_scan *at, uint32_t from, uint32_t to, sf_families *pairs,
+                               sf_families *others) {
+    size_t pair_count = 0;
+    size_t other_count = 0;
+    for (uint32_t joint = from; joint < to; joint++) {
+        size_t first = ~at->left[joint] & SF_SIBLING;
+        size_t goes_on = at->right[joint] & first;
+        pairs->joints[pair_count] = others->joints[other_count] = joint;
+        pair_count += first - goes_on;
+        other_count += goes_on;
+    }
+    others->count = other_count;
+    return pairs->count = pair_count;
+}
+
+IO_INLINE void sort_pair(const sf_scan *at, uint32_t joint) {
+    uint32_t from = at->left[joint] / 2;
+    uint32_t to = at->right[joint] / 2;
+    sf_tag first = sf_tag_at(at, joint, SF_LEFT);
+    sf_tag second = sf_tag_at(at, joint, SF_RIGHT);
+    uint32_t swapped = -(uint32_t)(first > second);
+    uint32_t ahead = (to - joint) & swapped;
+    uint32_t back = (joint - from) & swapped;
+    at->shifts[from].row += ahead;
+    at->shifts[joint].joint -= back;
+    at->shifts[joint].row -= ahead;
+    at->shifts[to].joint += back;
+    sf_tag difference = (first ^ second) & swapped;
+    at->branch[joint] = sf_branch_of(first ^ difference, second ^ difference);
+}
+
+/* Families of three or four members, side by side so that the compiler can sort a vector of them
+ * at once. A missing fourth member is empty, and stays last. */
+typedef struct batch {
+    size_t count;
+    uint32_t edges[FEW + 1][MOST_FAMILIES];
+    sf_tag tags[FEW][MOST_FAMILIES];
+    sf_shift shifts[FEW + 1][MOST_FAMILIES]; /* to be added at each edge */
+    uint32_t branch[FEW][MOST_FAMILIES];     /* for each member's joint */
+} batch;
+
+/* Leaves the larger families in the list. Returns the members of those taken. */
+IO_INLINE size_t take_few(const sf_scan *at, sf_families *families, batch *few) {
+    size_t count = 0;
+    size_t larger = 0;
+    size_t members = 0;
+    for (size_t i = 0, listed = families->count; i < listed; i++) {
+        uint32_t first = families->joints[i];
+        uint32_t second = at->right[first] / 2;
+        uint32_t third = at->right[second];
+        uint32_t has_fourth = third & SF_SIBLING;
+        uint32_t last = second + ((third / 2 - second) & -has_fourth);
+        uint32_t end = at->right[last];
+        few->edges[0][count] = at->left[first] / 2;
+        few->edges[1][count] = first;
+        few->edges[2][count] = second;
+        few->edges[3][count] = third / 2;
+        few->edges[4][count] = end / 2;
+        few->tags[0][count] = sf_tag_at(at, first, SF_LEFT);
+        few->tags[1][count] = sf_tag_at(at, first, SF_RIGHT);
+        few->tags[2][count] = sf_tag_at(at, second, SF_RIGHT);
+        few->tags[3][count] = sf_tag_at(at, last, SF_RIGHT);
+        families->joints[larger] = first;
+        larger += end & SF_SIBLING;
+        count += ~end & SF_SIBLING;
+        members += FEW - 1 + has_fourth;
+    }
+    families->count = larger;
+    few->count = count;
+    return members - FEW * larger;
+}
+
+/* Each joint goes with the member after it, but the new first member leaves its own to the old. */
+IO_INLINE void sort_few(batch *few, size_t i) {
+    int32_t keys[FEW]; /* distinct, even in a damaged index */
+    uint32_t places[FEW];
+    int32_t previous[FEW]; /* the greatest key below each */
+#pragma GCC unroll 4
+    for (unsigned member = 0; member < FEW; member++) {
+        bool absent = member == FEW - 1 && few->edges[member][i] == few->edges[FEW][i];
+        keys[member] = (int32_t)((few->tags[member][i] | (absent ? ABSENT_TAG : 0)) << 2 | member);
+    }
+#pragma GCC unroll 4
+    for (unsigned member = 0; member < FEW; member++) {
+        places[member] = few->edges[0][i];
+        previous[member] = -1;
+#pragma GCC unroll 4
+        for (unsigned other = 0; other < FEW; other++) {
+            int32_t before = -(keys[other] < keys[member]);
+            int32_t key = keys[other] | ~before;
+            places[member] += (few->edges[other + 1][i] - few->edges[other][i]) & (uint32_t)before;
+            previous[member] = key > previous[member] ? key : previous[member];
+        }
+    }
+    uint32_t move = places[0] - few->edges[0][i];
+    few->shifts[0][i] = (sf_shift){0, move};
+#pragma GCC unroll 4
+    for (unsigned member = 1; member < FEW; member++) {
+        bool leads = previous[member] < 0;
+        uint32_t joint_place = leads ? places[0] : places[member];
+        int32_t left = leads ? previous[0] : previous[member];
+        int32_t right = leads ? keys[0] : keys[member];
+        few->branch[member][i] = ((uint32_t)left >> 2 & 0xff) | (uint32_t)right >> 2 << 8;
+        few->shifts[member][i] =
+            (sf_shift){joint_place - few->edges[member][i] - move, places[member] - joint_place};
+        move = places[member] - few->edges[member][i];
+    }
+    few->shifts[FEW][i] = (sf_shift){-move, 0};
+}
+
+IO_INLINE void note_few(const sf_scan *at, const batch *few, size_t i) {
+    uint32_t edges[FEW + 1];
+#pragma GCC unroll 5
+    for (unsigned edge = 0; edge <= FEW; edge++) {
+        edges[edge] = few->edges[edge][i];
+        sf_shift shift = at->shifts[edges[edge]];
+        shift.joint += few->shifts[edge][i].joint;
+        shift.row += few->shifts[edge][i].row;
+        at->shifts[edges[edge]] = shift;
+    }
+    at->branch[edges[1]] = (uint16_t)few->branch[1][i];
+    at->branch[edges[2]] = (uint16_t)few->branch[2][i];
+    at->branch[edges[3] & -(uint32_t)(edges[3] != edges[4])] = (uint16_t)few->branch[3][i];
+}
+
+IO_INLINE void sort_listed(const sf_scan *at, const sf_families *pairs, sf_families *others,
+                           sf_tally *tally) {
+    for (size_t i = 0; i < pairs->count; i++)
+        sort_pair(at, pairs->joints[i]);
+    batch few;
+    size_t members = take_few(at, others, &few);
+    for (size_t i = few.count; i % 16 != 0; i++)
+        for (unsigned edge = 0; edge <= FEW; edge++)
+            few.edges[edge][i] = few.tags[edge % FEW][i] = 0;
+    for (size_t first = 0; first < few.count; first += 16)
+        for (size_t i = first; i < first + 16; i++)
+            sort_few(&few, i);
+    for (size_t i = 0; i < few.count; i++)
+        note_few(at, &few, i);
+    sf_tally_add(tally, (sf_tally){few.count, members, few.count * FEW * FEW});
+}
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+SF_AVX512 IO_INLINE void append(uint32_t *list, size_t *count, __mmask16 which, __m512i values) {
+    _mm512_storeu_si512(list + *count, _mm512_maskz_compress_epi32(which, values));
+    *count += (size_t)__builtin_popcount(which);
+}
+
+/* The new ranks of 32 symbols. Each 16-bit entry of the table holds two. */
+SF_AVX512 IO_INLINE __m512i ranks_of(const uint8_t table[256], __m512i symbols) {
+    __m512i entries = _mm512_srli_epi16(symbols, 1);
+    __m512i low = _mm512_permutex2var_epi16(_mm512_loadu_si512(table), entries,
+                                            _mm512_loadu_si512(table + 64));
+    __m512i high = _mm512_permutex2var_epi16(_mm512_loadu_si512(table + 128), entries,
+                                             _mm512_loadu_si512(table + 192));
+    __m512i both =
+        _mm512_mask_mov_epi16(low, _mm512_test_epi16_mask(symbols, _mm512_set1_epi16(128)), high);
+    return _mm512_mask_srli_epi16(_mm512_and_si512(both, _mm512_set1_epi16(0xff)),
+                                  _mm512_test_epi16_mask(symbols, _mm512_set1_epi16(1)), both, 8);
+}
+
+/* Which of 16 joints have their symbols in the wrong order. */
+SF_AVX512 IO_INLINE __mmask16 are_inverted(const uint8_t table[256], __m256i branch) {
+    __m512i ranks = ranks_of(table, _mm512_cvtepu8_epi16(branch));
+    return _mm512_cmpgt_epu32_mask(_mm512_rol_epi32(ranks, 16), ranks);
+}
+
+IO_INLINE void swap_pair(const sf_scan *at, uint32_t joint) {
+    uint32_t from = at->left[joint] / 2;
+    uint32_t to = at->right[joint] / 2;
+    at->shifts[from].row += to - joint;
+    at->shifts[joint].joint -= joint - from;
+    at->shifts[joint].row -= to - joint;
+    at->shifts[to].joint += joint - from;
+}
+
+/* As list_families, but sorts the pairs at once unless they may hold the end of the text. */
+SF_AVX512 IO_INLINE size_t sift_families(const sf_scan *at, const uint8_t ranks[256], uint32_t from,
+                                         uint32_t to, sf_families *pairs, sf_families *others) {
+    const __m512i sibling = _mm512_set1_epi32(SF_SIBLING);
+    const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    uint32_t swapped[MOST_FAMILIES];
+    size_t counts[3] = {0};
+    size_t all_pairs = 0;
+    for (uint32_t joint = from; joint < to; joint += 16) {
+        __m512i joints = _mm512_add_epi32(lanes, _mm512_set1_epi32((int)joint));
+        __mmask16 inside = _mm512_cmplt_epu32_mask(joints, _mm512_set1_epi32((int)to));
+        __mmask16 first =
+            _mm512_mask_testn_epi32_mask(inside, _mm512_loadu_si512(at->left + joint), sibling);
+        __mmask16 pair =
+            _mm512_mask_testn_epi32_mask(first, _mm512_loadu_si512(at->right + joint), sibling);
+        __m256i branch =
+            _mm256_maskz_loadu_epi16(inside, at->rows.at[SF_BRANCH] + SF_BRANCH_BYTES * joint);
+        __m256i turned = _mm256_shldi_epi16(branch, branch, 8);
+        __m256i least = _mm256_min_epu8(branch, turned);
+        __mmask16 plain = _mm256_mask_test_epi16_mask(pair, least, least);
+        __mmask16 inverted = are_inverted(ranks, branch) & plain;
+        _mm256_mask_storeu_epi16(at->branch + joint, plain,
+                                 _mm256_mask_mov_epi16(branch, inverted, turned));
+        append(swapped, &counts[0], inverted, joints);
+        append(pairs->joints, &counts[1], pair ^ plain, joints);
+        append(others->joints, &counts[2], first ^ pair, joints);
+        all_pairs += (size_t)__builtin_popcount(pair);
+    }
+    for (size_t i = 0; i < counts[0]; i++)
+        swap_pair(at, swapped[i]);
+    pairs->count = counts[1];
+    others->count = counts[2];
+    return all_pairs;
+}
+
+SF_AVX512 static size_t sort_with_vectors(sf_subtree *subtree, sf_scan at, uint32_t from,
+                                          uint32_t to, sf_families *rest) {
+    sf_families pairs;
+    size_t all_pairs = sift_families(&at, subtree->task->order->rank, from, to, &pairs, rest);
+    sort_listed(&at, &pairs, rest, &subtree->tally);
+    return all_pairs;
+}
+#endif
+
+static size_t sort_block(sf_subtree *subtree, sf_scan at, uint32_t from, uint32_t to,
+                         sf_families *rest) {
+#ifdef __x86_64__
+    if (subtree->avx512)
+        return sort_with_vectors(subtree, at, from, to, rest);
+#endif
+    sf_families pairs;
+    size_t all_pairs = list_families(&at, from, to, &pairs, rest);
+    sort_listed(&at, &pairs, rest, &subtree->tally);
+    return all_pairs;
+}
+
+void sf_sort_small_families(sf_subtree *subtree, const sf_scan *scan, uint32_t from, uint32_t to,
+                            sf_families *rest) {
+    size_t pairs = sort_block(subtree, *scan, from, to, rest);
+    sf_tally_add(&subtree->tally, (sf_tally){pairs, 2 * pairs, 3 * pairs});
+}
