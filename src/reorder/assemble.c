@@ -14,6 +14,8 @@ enum { STRIPE = 2, RING = 2 };
 #define PERMUTE_SHARE 6
 #define READER_BYTES (2 * SF_MIB)
 
+enum { MOST_ZONES = 512, LEAST_ZONE_MOVES = 1 << 16 };
+
 /* A large piece on its way in. */
 typedef struct arrival {
     uint64_t first_row;
@@ -34,6 +36,11 @@ typedef struct assembly {
     io_file moves;
     size_t stripe_rows, ring_bytes;
 
+    /* Neighbouring moves tend to go to the same part of the result, so most slices can skip most
+     * zones of this rank's moves. */
+    size_t zones;
+    sf_range reaches[MOST_ZONES]; /* the places of each; all zero until it has been read */
+
     sf_result *result;
     sf_range slice;
     sf_permute by_stripe;
@@ -49,33 +56,44 @@ size_t sf_assemble_capacity(const sf_reordering *task) {
            (copies * sf_row_bytes(task->source->width) + SF_SUBTREE_BYTES);
 }
 
-static void deal_batch(assembly *all, int worker, const uint8_t *move, const uint8_t *end) {
+/* Widens `reach` to the places of these moves. */
+static void deal_batch(assembly *all, int worker, const uint8_t *move, size_t count,
+                       sf_range *reach) {
     sf_permute_inlet inlet = sf_permute_inlet_of(&all->by_stripe, worker);
     size_t bytes = sf_move_bytes(all->pieces);
     unsigned field = all->pieces->field;
     sf_range slice = all->slice;
-    for (; move < end; move += bytes) {
-        uint64_t offset = io_load_fast(move, field) - slice.from;
-        if (offset < slice.to - slice.from)
-            sf_copy_record(sf_permute_push(&inlet, offset / all->stripe_rows), move, bytes);
+    sf_range seen = *reach;
+    for (; count > 0; count--, move += bytes) {
+        uint64_t place = io_load_fast(move, field);
+        seen = (sf_range){io_min(seen.from, place), io_max(seen.to, place + 1)};
+        if (place >= slice.from && place < slice.to)
+            sf_copy_record(sf_permute_push(&inlet, (place - slice.from) / all->stripe_rows), move,
+                           bytes);
     }
+    *reach = seen;
 }
 
-/* Passes the moves into the slice, from one part of the file, on to their stripes. */
-static bool deal_moves(void *state, int worker, uint64_t part) {
+/* Passes one zone's moves into the slice on to their stripes. */
+static bool deal_zone(void *state, int worker, uint64_t zone) {
     assembly *all = state;
     sf_job *job = all->pieces->task->job;
     size_t bytes = sf_move_bytes(all->pieces);
-    sf_range moves = sf_thread_part(job, (sf_range){0, all->moves.size / bytes}, part);
+    sf_range *reach = &all->reaches[zone];
+    if (reach->to > 0 && (reach->to <= all->slice.from || reach->from >= all->slice.to))
+        return true;
+    *reach = (sf_range){UINT64_MAX, 0};
+    sf_range share = sf_share(job, all->moves.size / bytes);
+    sf_range moves = sf_part(share.to - share.from, zone, all->zones);
     io_reader reader;
-    io_reader_open(&reader, &job->queues[worker], &all->moves, moves.from * bytes,
+    io_reader_open(&reader, &job->queues[worker], &all->moves, (share.from + moves.from) * bytes,
                    (moves.to - moves.from) * bytes,
                    all->reader_buffers + (size_t)worker * READER_BYTES, READER_BYTES);
     for (size_t count; moves.from < moves.to && sf_alive(job); moves.from += count) {
         count = io_min(moves.to - moves.from, 64 * SF_KIB / bytes);
         const uint8_t *batch = io_reader_take(&reader, count * bytes);
         if (batch)
-            deal_batch(all, worker, batch, batch + count * bytes);
+            deal_batch(all, worker, batch, count, reach);
     }
     io_reader_close(&reader);
     return sf_alive(job);
@@ -189,7 +207,8 @@ static bool deal_slice(assembly *all) {
                             .drain_memory = memory / PERMUTE_SHARE,
                             .widest_window = 1};
     bool ok = all->reader_buffers && sf_permute_open(&all->by_stripe, job, &spec) &&
-              sf_each_thread_part(job, deal_moves, all) && sf_permute_seal(&all->by_stripe);
+              sf_parallel_local(job, (sf_range){0, all->zones}, deal_zone, all) &&
+              sf_permute_seal(&all->by_stripe);
     sf_release(job, mark);
     return ok;
 }
@@ -227,8 +246,10 @@ bool sf_assemble(sf_pieces *pieces) {
     assembly all = {.pieces = pieces,
                     .stripe_rows = STRIPE * pieces->largest,
                     .ring_bytes = RING * ring_room(pieces->largest, task->source->width)};
-    bool ok =
-        sf_work_open(task->job, SF_MOVES, &all.moves) && sf_result_make(task, fill_slice, &all);
+    bool ok = sf_work_open(task->job, SF_MOVES, &all.moves);
+    uint64_t moves = all.moves.size / sf_move_bytes(pieces) / (uint64_t)task->job->ranks;
+    all.zones = io_min(moves / sf_limit(task->job, LEAST_ZONE_MOVES) + 1, MOST_ZONES);
+    ok = ok && sf_result_make(task, fill_slice, &all);
     io_file_close(&all.moves);
     return ok;
 }

@@ -18,12 +18,14 @@ typedef struct cutting {
 enum { BLOCK = 64 };
 
 IO_INLINE bool all_deeper(sf_rows rows, size_t first, uint64_t depth, unsigned width) {
-    unsigned shallow = 0;
+    uint64_t least = UINT64_MAX;
+    uint32_t least_narrow = UINT32_MAX; /* of which a vector holds twice as many */
     for (size_t joint = first; joint < first + BLOCK; joint++) {
         uint64_t other = sf_cell(rows, SF_LCP, joint, width);
-        shallow |= width == 4 ? (uint32_t)other <= (uint32_t)depth : other <= depth;
+        least = io_min(least, other);
+        least_narrow = (uint32_t)other < least_narrow ? (uint32_t)other : least_narrow;
     }
-    return !shallow;
+    return (width == 4 ? least_narrow : least) > depth;
 }
 
 /* Lists, in rising order, the joints that are no deeper than any before them. */
@@ -125,7 +127,7 @@ IO_INLINE size_t cut_window(walk *at, sf_rows rows, size_t count, bool last, uns
     return cuts[i];
 }
 
-static bool cut_windows(walk *at, sf_row_reader *reader) {
+IO_INLINE bool cut_windows(walk *at, sf_row_reader *reader) {
     const sf_reordering *task = at->pieces->task;
     for (uint64_t left; (left = at->stretch->rows.to - reader->row) > 0;) {
         size_t count = io_min(left, at->pieces->largest);
@@ -138,6 +140,20 @@ static bool cut_windows(walk *at, sf_row_reader *reader) {
             return false;
     }
     return true;
+}
+
+#ifdef __x86_64__
+SF_AVX512 static bool cut_windows_avx512(walk *at, sf_row_reader *reader) {
+    return cut_windows(at, reader);
+}
+#endif
+
+static bool cut_all(walk *at, sf_row_reader *reader) {
+#ifdef __x86_64__
+    if (at->subtree->avx512)
+        return cut_windows_avx512(at, reader);
+#endif
+    return cut_windows(at, reader);
 }
 
 static bool cut_stretch(void *state, int worker, uint64_t number) {
@@ -153,7 +169,7 @@ static bool cut_stretch(void *state, int worker, uint64_t number) {
     sf_row_reader reader;
     sf_row_reader_open(&reader, &task->job->queues[worker], task->source, stretch->rows,
                        at.tools->reader_buffer, all->pieces->largest);
-    bool ok = cut_windows(&at, &reader);
+    bool ok = cut_all(&at, &reader);
     sf_row_reader_close(&reader);
     stretch->pieces.worker = stretch->small_rows.worker = 0;
     return ok;

@@ -32,28 +32,30 @@ IO_INLINE void sf_tally_add(sf_tally *total, sf_tally more) {
     total->steps += more.steps;
 }
 
-/* Lists the members' numbers in their new order, in linear time and with no comparison. False if
- * two have the same tag, which no suffix tree has. */
+/* Lists the members' numbers in their new order, with no comparison and in two steps a member: one
+ * to put its rank into a set of bits, and one to take the least out. False if two have the same
+ * tag, which no suffix tree has. */
 IO_INLINE bool sf_family_sort(const sf_tag *tags, unsigned count, uint16_t *sorted,
                               sf_tally *tally) {
-    enum { WORDS = (SF_MAX_MEMBERS + 63) / 64 };
-    uint64_t present[WORDS] = {0};
-    unsigned before[WORDS + 1] = {0};
+    uint16_t member_of[SF_MAX_MEMBERS];
+    uint64_t ranks[(SF_MAX_MEMBERS + 63) / 64] = {0};
+    unsigned words = 0; /* of `ranks` that are not 0, as bits */
     for (unsigned member = 0; member < count; member++) {
         unsigned rank = tags[member] >> 8;
-        present[rank / 64] |= (uint64_t)1 << rank % 64;
+        member_of[rank] = (uint16_t)member;
+        ranks[rank / 64] |= (uint64_t)1 << rank % 64;
+        words |= 1U << rank / 64;
     }
-    for (unsigned word = 0; word < WORDS; word++)
-        before[word + 1] = before[word] + (unsigned)__builtin_popcountll(present[word]);
-    for (unsigned member = 0; member < count; member++) {
-        unsigned rank = tags[member] >> 8;
-        uint64_t lower = present[rank / 64] & (((uint64_t)1 << rank % 64) - 1);
-        sorted[before[rank / 64] + (unsigned)__builtin_popcountll(lower)] = (uint16_t)member;
+    for (unsigned place = 0; place < count; place++) {
+        if (words == 0)
+            return false;
+        unsigned word = (unsigned)__builtin_ctz(words);
+        sorted[place] = member_of[64 * word + (unsigned)__builtin_ctzll(ranks[word])];
+        ranks[word] &= ranks[word] - 1;
+        words &= words - (ranks[word] == 0);
     }
-    tally->families++;
-    tally->members += count;
-    tally->steps += 2 * count + WORDS;
-    return before[WORDS] == count;
+    sf_tally_add(tally, (sf_tally){1, count, 2 * count});
+    return true;
 }
 
 /* Collective: adds every rank's tally to the job's facts. */

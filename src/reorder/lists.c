@@ -4,6 +4,7 @@
 #include "reorder/result.h"
 
 #define WINDOW ((size_t)1 << 15)
+#define BATCH_BYTES (4 * SF_MIB)
 
 /* Enough for the reader, or for a worker's result buffers, at any width. */
 #define BUFFER_BYTES (5 * SF_MIB / 2)
@@ -49,8 +50,12 @@ static sf_words new_words(const sf_lists *lists, bool wanted) {
     return (sf_words){wanted ? sf_alloc(lists->task->job, (lists->n + 1) * width) : NULL, width};
 }
 
-static void clear(const sf_lists *lists, sf_words words) {
-    memset(words.at, 0, (lists->n + 1) * words.width);
+static bool clear(const sf_lists *lists, sf_words words) {
+    sf_job *job = lists->task->job;
+    uint64_t bytes = (lists->n + 1) * words.width;
+    for (uint64_t done = 0; done < bytes && sf_alive(job); done += BATCH_BYTES)
+        memset(words.at + done, 0, io_min(BATCH_BYTES, bytes - done));
+    return sf_alive(job);
 }
 
 static bool load_text(sf_lists *lists) {
@@ -60,9 +65,9 @@ static bool load_text(sf_lists *lists) {
         return false;
     uint8_t *text = buffer + IO_ALIGN;
     lists->x = text - 1;
-    for (uint64_t done = 0; done < lists->n && sf_alive(job); done += 16 * SF_MIB)
+    for (uint64_t done = 0; done < lists->n && sf_alive(job); done += BATCH_BYTES)
         if (!io_read(&job->queues[0], lists->task->source->text, text + done,
-                     io_min(16 * SF_MIB, lists->n - done), done))
+                     io_min(BATCH_BYTES, lists->n - done), done))
             return false;
     return sf_alive(job);
 }
@@ -74,7 +79,7 @@ static bool load_window(sf_lists *lists, sf_row_reader *reader, size_t count) {
     if (!sf_row_reader_peek(reader, count, &rows))
         return false;
     for (size_t i = 0; i < count; i++) {
-        uint64_t suffix = io_load(rows.at[SF_SA] + i * width, width);
+        uint64_t suffix = sf_cell(rows, SF_SA, i, width);
         if (suffix >= lists->n || sf_get(lists->next, suffix))
             return sf_fail_no_tree(lists->task->job, lists->task->source);
         sf_put(lists->next, suffix, 1);
@@ -113,10 +118,9 @@ static bool load(sf_lists *lists, const sf_list_form *form) {
     if (!sf_alive(job))
         return false;
     sf_put(lists->lsa, 0, 0);
-    clear(lists, lists->next);
-    if (!load_text(lists) || !load_rows(lists))
+    if (!clear(lists, lists->next) || !load_text(lists) || !load_rows(lists) ||
+        !clear(lists, lists->next))
         return false;
-    clear(lists, lists->next);
     /* Every rank has read everything, and one checksum is enough. */
     if (job->rank > 0)
         sf_source_sums_clear(lists->task->source);
@@ -133,11 +137,11 @@ static bool fill_window(void *state, sf_rows to, sf_range rows) {
     unsigned width = lists->lsa.width;
     for (uint64_t row = rows.from; row < rows.to; row++) {
         size_t i = row - rows.from;
-        io_store(to.at[SF_SA] + i * width, width, sf_get(lists->lsa, row + 1) - 1);
+        sf_set_cell(to, SF_SA, i, width, sf_get(lists->lsa, row + 1) - 1);
         if (lists->task->columns == 1)
             continue;
         uint64_t depth = sf_get(lists->lcp1, row + 1);
-        io_store(to.at[SF_LCP] + i * width, width, depth);
+        sf_set_cell(to, SF_LCP, i, width, depth);
         sf_set_cell(
             to, SF_BRANCH, i, width,
             sf_branch_of(symbol_after(lists, row, depth), symbol_after(lists, row + 1, depth)));

@@ -73,19 +73,20 @@ bool sf_reorder_pieces(const sf_reordering *task, sf_subtree_fn sort_subtree) {
     uint64_t capacity = sf_assemble_capacity(task);
     if (!sf_combine(job, SF_MIN, &capacity, 1))
         return false;
-    size_t largest =
-        sf_limit(job, io_min(io_min(capacity, LARGEST_PIECE), task->source->length + 1));
+    uint64_t largest = sf_work_value(job, LARGEST);
+    uint64_t field = sf_work_value(job, FIELD);
+    /* An earlier run's moves are of no use to one with too little memory for its pieces. */
+    bool planned = sf_work_has(job, SF_MOVES) && largest <= capacity;
+    if (!planned) {
+        largest = sf_limit(job, io_min(io_min(capacity, LARGEST_PIECE), task->source->length + 1));
+        field = sf_field_bytes(job, task->source->length);
+    }
     sf_pieces pieces = {.task = task,
                         .sort_subtree = sort_subtree,
                         .largest = largest,
                         .least_large = io_min(LEAST_LARGE_PIECE, largest / 4 + 2),
-                        .field = sf_field_bytes(job, task->source->length)};
-    if (sf_work_has(job, SF_MOVES) && sf_work_value(job, LARGEST) <= capacity) {
-        pieces.largest = sf_work_value(job, LARGEST);
-        pieces.least_large = io_min(LEAST_LARGE_PIECE, pieces.largest / 4 + 2);
-        pieces.field = (unsigned)sf_work_value(job, FIELD);
-    } else if (!plan_moves(&pieces)) {
+                        .field = (unsigned)field};
+    if (!planned && !plan_moves(&pieces))
         return false;
-    }
     return sf_assemble(&pieces) && sf_tally_report(job, pieces.tally);
 }

@@ -30,16 +30,20 @@ IO_INLINE size_t sf_row_bytes(unsigned width) {
 }
 
 IO_INLINE uint64_t sf_cell(sf_rows rows, unsigned column, size_t row, unsigned width) {
-    size_t bytes = sf_column_bytes(column, width);
-    uint64_t value = 0;
-    memcpy(&value, rows.at[column] + row * bytes, bytes);
-    return value;
+    uint16_t branch;
+    if (column != SF_BRANCH)
+        return io_load(rows.at[column] + row * width, width);
+    memcpy(&branch, rows.at[column] + row * sizeof branch, sizeof branch);
+    return branch;
 }
 
 IO_INLINE void sf_set_cell(sf_rows rows, unsigned column, size_t row, unsigned width,
                            uint64_t value) {
-    size_t bytes = sf_column_bytes(column, width);
-    memcpy(rows.at[column] + row * bytes, &value, bytes);
+    uint16_t branch = (uint16_t)value;
+    if (column != SF_BRANCH)
+        io_store(rows.at[column] + row * width, width, value);
+    else
+        memcpy(rows.at[column] + row * sizeof branch, &branch, sizeof branch);
 }
 
 IO_INLINE sf_rows sf_rows_from(sf_rows rows, size_t row, unsigned width) {

@@ -26,8 +26,8 @@ typedef enum sf_side { SF_LEFT, SF_RIGHT } sf_side;
 IO_INLINE sf_tag sf_tag_at(const sf_scan *at, size_t joint, sf_side side) {
     uint8_t symbol = at->rows.at[SF_BRANCH][SF_BRANCH_BYTES * joint + side];
     if (__builtin_expect(symbol == 0, 0)) {
-        uint64_t start = io_load(at->rows.at[SF_SA] + (joint - 1 + side) * at->width, at->width);
-        if (start + io_load(at->rows.at[SF_LCP] + joint * at->width, at->width) == at->length)
+        uint64_t start = sf_cell(at->rows, SF_SA, joint - 1 + side, at->width);
+        if (start + sf_cell(at->rows, SF_LCP, joint, at->width) == at->length)
             return SF_END_TAG;
     }
     return at->tags[symbol];

@@ -144,7 +144,7 @@ IO_INLINE void sort_listed(const sf_scan *at, const sf_families *pairs, sf_famil
             sort_few(&few, i);
     for (size_t i = 0; i < few.count; i++)
         note_few(at, &few, i);
-    sf_tally_add(tally, (sf_tally){few.count, members, few.count * FEW * FEW});
+    sf_tally_add(tally, (sf_tally){few.count, members, members + few.count * FEW * (FEW - 1) / 2});
 }
 
 #ifdef __x86_64__
