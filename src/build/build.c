@@ -1,18 +1,27 @@
 #include "build/build.h"
 
 #include "build/dc.h"
+#include "build/doubling.h"
+#include "build/in_memory.h"
 #include "lcp/lcp.h"
 #include "runtime/work.h"
 
 #include <stdio.h>
 
+/* Up to about here, induced sorting is faster than the difference cover on two threads. */
+#define SHORT_TEXT ((size_t)1 << 17)
+
+typedef enum method { AUTO, COVER, SAIS, DOUBLING } method;
+
 struct sf_builder {
     const char *name;
+    method method;
     unsigned period;
 };
 
 static const sf_builder BUILDERS[] = {
-    {"auto", 0}, {"dc3", 3}, {"dc7", 7}, {"dc13", 13}, {"dc21", 21},
+    {"auto", AUTO, 0},   {"dc3", COVER, 3}, {"dc7", COVER, 7},         {"dc13", COVER, 13},
+    {"dc21", COVER, 21}, {"sais", SAIS, 0}, {"doubling", DOUBLING, 0},
 };
 enum { BUILDER_COUNT = sizeof BUILDERS / sizeof *BUILDERS };
 
@@ -29,15 +38,38 @@ const sf_builder *sf_builder_named(sf_job *job, const char *name) {
     return NULL;
 }
 
+static method method_for(const sf_job *job, const sf_builder *builder, uint64_t length) {
+    if (builder->method != AUTO)
+        return builder->method;
+    return length <= sf_limit(job, SHORT_TEXT) ? SAIS : COVER;
+}
+
 bool sf_build_sa(sf_job *job, const sf_builder *builder, const sf_arrays *arrays, bool for_lcp) {
-    return sf_work_has(job, "sa") || sf_dc_sort(job, arrays, builder->period, for_lcp);
+    if (sf_work_has(job, "sa"))
+        return true;
+    method chosen = method_for(job, builder, arrays->length);
+    io_file sa = {0};
+    bool ok = sf_work_create(job, "sa", SF_OUTPUT, arrays->length * arrays->width, &sa);
+    if (chosen == SAIS)
+        ok = ok && sf_sort_in_memory(job, arrays, &sa);
+    else if (chosen == DOUBLING)
+        ok = ok && sf_doubling_sort(job, arrays, &sa);
+    else
+        ok = ok && sf_dc_sort(job, arrays, builder->period, for_lcp, &sa);
+    ok = ok && sf_work_keep(job, &sa);
+    return io_file_close(&sa) && ok && sf_work_commit(job);
 }
 
 uint64_t sf_build_disk(sf_job *job, const sf_builder *builder, const sf_arrays *arrays,
                        bool with_lcp) {
-    sf_disk_need sorting = sf_dc_disk(job, arrays, builder->period, with_lcp);
-    uint64_t peak = sorting.files + sorting.scratch;
+    method chosen = method_for(job, builder, arrays->length);
+    uint64_t sa_bytes = arrays->length * arrays->width;
+    uint64_t peak = sa_bytes;
+    if (chosen == DOUBLING)
+        peak = sf_doubling_disk(job, arrays);
+    else if (chosen == COVER)
+        peak = sf_dc_disk(job, arrays, builder->period, with_lcp);
     if (with_lcp)
-        peak = io_max(peak, arrays->length * arrays->width + sf_lcp_disk(job, arrays));
+        peak = io_max(peak, sa_bytes + sf_lcp_disk(job, arrays));
     return peak + sf_scratch_slack(job, arrays->length);
 }

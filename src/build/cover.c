@@ -4,16 +4,17 @@
 #include <string.h>
 
 static const sf_cover COVERS[] = {
-    {31, 6, {0, 1, 3, 8, 12, 18}},
+
     {21, 5, {0, 1, 4, 14, 16}},
     {13, 4, {0, 1, 3, 9}},
     {7, 3, {0, 1, 3}},
     {3, 2, {1, 2}},
+    {1, 1, {0}},
 };
 
 const sf_cover *sf_cover_up_to(unsigned period) {
     const sf_cover *cover = COVERS;
-    while (cover->period > period && cover->period > 3)
+    while (cover->period > period)
         cover++;
     return cover;
 }

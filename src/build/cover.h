@@ -9,14 +9,14 @@
 
 #include <stdint.h>
 
-enum { SF_MAX_PERIOD = 32, SF_MAX_COVER = 6 };
+enum { SF_MAX_PERIOD = 21, SF_MAX_COVER = 5 };
 
 typedef struct sf_cover {
     unsigned period, size;
     uint8_t classes[SF_MAX_COVER]; /* rising */
 } sf_cover;
 
-/* The cover of the longest period that is at most `period`, and at least 3. */
+/* The cover of the longest period that is at most `period`, which is not 0. */
 const sf_cover *sf_cover_up_to(unsigned period);
 
 /* The sampled positions below `position`. */

@@ -3,6 +3,7 @@
  * Every step reads and writes work files, and is skipped if an earlier run finished it. */
 #include "build/dc.h"
 
+#include "build/in_memory.h"
 #include "build/steps.h"
 #include "build/ties.h"
 #include "lcp/hints.h"
@@ -67,12 +68,15 @@ static bool make_refined(const sf_level *level) {
         return false;
     uint64_t kept = sf_work_value(level->job, sf_level_file(level->depth, "kept").text);
     sf_level below = sf_level_below(level, kept);
+    /* An earlier run, with less memory, may have gone deeper. */
+    bool is_last = !has(&below, NAMES) && !has(&below, RANKS) && sf_ends_in_memory(&below);
     step files = {0};
-    bool ok = (kept == 0 || has(&below, RANKS) || make_ranks(&below, level, NULL)) &&
+    bool ok = (is_last || has(&below, RANKS) || make_ranks(&below, level, NULL)) &&
+              open_file(level, REDUCED, &files.from) &&
               create(level, REFINED, kept * level->rank_bytes, &files.to) &&
-              (kept == 0 || (open_file(level, REDUCED, &files.from) &&
-                             open_file(&below, RANKS, &files.and_from) &&
-                             sf_refine_names(&below, &files.from, &files.and_from, &files.to)));
+              (is_last ? sf_refine_in_memory(&below, &files.from, &files.to)
+                       : open_file(&below, RANKS, &files.and_from) &&
+                             sf_refine_names(&below, &files.from, &files.and_from, &files.to));
     drop(level, REDUCED);
     drop(&below, RANKS);
     return finish(level->job, &files, ok);
@@ -90,31 +94,31 @@ static bool make_ranks(const sf_level *level, const sf_level *above, io_file *to
     return finish(level->job, &files, ok);
 }
 
-bool sf_dc_sort(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints) {
+bool sf_dc_sort(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints,
+                io_file *sa) {
     uint64_t length = arrays->length;
     sf_alphabet alphabet = sf_alphabet_of(job, arrays);
     sf_level top = sf_top_level(job, &alphabet, length, period);
+    io_file ranks = {0};
     io_file hints = {0};
-    step files = {0};
     sf_job_plan(job, length);
     bool ok = (has(&top, RANKS) || make_ranks(&top, NULL, arrays->text)) &&
-              open_file(&top, RANKS, &files.from) &&
-              sf_work_create(job, "sa", SF_OUTPUT, length * arrays->width, &files.to) &&
+              open_file(&top, RANKS, &ranks) &&
               (!with_hints ||
                sf_work_create(job, SF_HINTS_FILE, SF_TEMPORARY, length * SF_HINT_BYTES, &hints)) &&
-              sf_write_rows(&top, arrays, &files.from, &files.to, with_hints ? &hints : NULL) &&
+              sf_write_rows(&top, arrays, &ranks, sa, with_hints ? &hints : NULL) &&
               (!with_hints || sf_work_keep(job, &hints));
+    io_file_close(&ranks);
     drop(&top, RANKS);
-    ok = io_file_close(&hints) && ok;
-    return finish(job, &files, ok);
+    return io_file_close(&hints) && ok;
 }
 
 /* Rounds are equal, and differ from their plan by a few hundredths. */
 static uint64_t round_of(const sf_level *level, uint64_t bytes) {
-    return bytes / io_min(io_div_up(bytes + 1, sf_round_bytes(level)), 16) / 16 * 17;
+    return bytes / io_div_up(bytes + 1, sf_round_bytes(level)) / 16 * 17;
 }
 
-sf_disk_need sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints) {
+uint64_t sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints) {
     sf_alphabet alphabet = sf_alphabet_of(job, arrays);
     sf_level level = sf_top_level(job, &alphabet, arrays->length, period);
     uint64_t top_files = level.samples * level.rank_bytes +
@@ -134,5 +138,5 @@ sf_disk_need sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, b
         held += level.samples * (level.name_bytes + level.rank_bytes);
         files = io_max(files, held + 2 * level.samples * level.rank_bytes);
     }
-    return (sf_disk_need){io_max(files, top_files), scratch};
+    return io_max(files, top_files) + scratch;
 }

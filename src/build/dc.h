@@ -5,14 +5,12 @@
 #include "index/arrays.h"
 #include "runtime/job.h"
 
-typedef struct sf_disk_need {
-    uint64_t files, scratch;
-} sf_disk_need;
+/* Collective, and resumable. Fills `sa`, and keeps the LCP hints if asked. `period` is that of
+ * every level, as far as its keys allow; 0 chooses one for each. */
+IO_CHECKED bool sf_dc_sort(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints,
+                           io_file *sa);
 
-/* As sf_build_sa. `period` is that of every level, where its keys allow; 0 chooses for each. */
-IO_CHECKED bool sf_dc_sort(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints);
-
-/* The most disk that it holds in files and in scratch, if nothing can be discarded. */
-sf_disk_need sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints);
+/* The most disk that it needs, `sa` included: when nothing can be discarded. */
+uint64_t sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_hints);
 
 #endif

@@ -58,17 +58,13 @@ static bool name_run(void *opaque, sf_run *run) {
     const sf_permute_inlet inlet = sf_permute_inlet_of(&state->to_text_order, run->worker);
     const uint8_t *numbers = run->base + run->ordering->key_bytes;
     unsigned number_bytes = state->number_bytes;
-    uint64_t all_same = run->uniform ? SF_SAME_KEY : 0;
-    uint64_t row = run->first_row;
-    uint64_t name = run->group_row;
+    sf_key_walk keys = sf_key_walk_of(run);
     const uint64_t *entries;
     for (size_t count; (count = sf_run_next(run, &entries)) > 0;) {
-        for (size_t i = 0; i < count; i++, row++) {
-            uint64_t entry = entries[i] | all_same;
-            name = entry & SF_SAME_KEY ? name : row;
-            bool unique = !((entry | entries[i + 1]) & SF_SAME_KEY);
-            uint64_t number = io_load_fast(sf_entry_record(numbers, entry), number_bytes);
-            io_store64(sf_permute_push(&inlet, number), 2 * name + unique);
+        for (size_t i = 0; i < count; i++) {
+            bool unique = sf_key_step(&keys, entries + i);
+            uint64_t number = io_load_fast(sf_entry_record(numbers, entries[i]), number_bytes);
+            io_store64(sf_permute_push(&inlet, number), 2 * keys.key_row + unique);
         }
     }
     return true;

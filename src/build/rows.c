@@ -101,8 +101,7 @@ bool sf_write_rows(const sf_level *level, const sf_arrays *arrays, io_file *rank
                   .width = arrays->width,
                   .sa = sa,
                   .hints = hints,
-                  .stream_bytes =
-                      io_align_up(io_min(memory / (size_t)job->threads / 16, 2 * SF_MIB)),
+                  .stream_bytes = sf_stream_bytes(job, memory),
                   .outputs = sf_calloc(job, (size_t)job->threads, sizeof *state.outputs)};
     sf_sort_spec sort = sf_suffix_sort(&state.suffixes, level, arrays->text, ranks, hints, memory);
     sort.consume = write_run;

@@ -1,7 +1,5 @@
 #include "build/scan.h"
 
-#define TASK_POSITIONS (8 * SF_MIB)
-
 void sf_chunk_pack(sf_chunk *chunk, const sf_level *level, const sf_packing *packing) {
     sf_pack_words(packing, level->alphabet, level->symbol_bytes, chunk->symbols, chunk->available,
                   chunk->words, chunk->periods * level->cover->period + sf_key_reach(packing));
@@ -66,12 +64,8 @@ static bool produce_task(void *state, sf_sink *sink, uint64_t task) {
 void sf_scan_produce_for(sf_scan *scan, sf_sort_spec *spec) {
     const sf_level *level = scan->level;
     const sf_job *job = level->job;
-    uint64_t workers = (uint64_t)job->threads * (uint64_t)job->ranks;
-    uint64_t tasks =
-        io_div_up(level->length * level->symbol_bytes, workers * TASK_POSITIONS) * workers;
-    scan->tasks = io_min(tasks, io_div_up(level->length, sf_limit(job, 8 * SF_CHUNK)));
-    scan->tasks = io_min(io_max(scan->tasks, 1), scan->periods);
-    scan->stream_bytes = io_align_up(io_min(spec->memory / (size_t)job->threads / 16, 2 * SF_MIB));
+    scan->tasks = io_min(sf_task_count(job, level->length), scan->periods);
+    scan->stream_bytes = sf_stream_bytes(job, spec->memory);
     spec->tasks = scan->tasks;
     spec->produce = produce_task;
     spec->producer_bytes = 2 * scan->stream_bytes + sizeof(sf_chunk);

@@ -7,36 +7,44 @@ sf_permute_spec sf_array_permute(uint64_t length, unsigned width, size_t fill_me
                              .payload_bytes = width,
                              .fill_memory = fill_memory,
                              .drain_memory = drain_memory,
-                             .slot_bytes = width};
+                             .slot_bytes = width,
+                             .table_margin = 2 * IO_ALIGN};
 }
 
 typedef struct array {
     sf_job *job;
-    io_file *file;
+    io_file *old, *file;
     unsigned width;
 } array;
 
-IO_INLINE void scatter(sf_window *window, unsigned width) {
-    uint8_t *slots = window->slots;
+IO_INLINE void scatter(sf_window *window, uint8_t *entries, unsigned width) {
     for (sf_batch batch; (batch = sf_window_read(window, 0)).next;)
         for (; batch.next < batch.end; batch.next += batch.record_bytes)
-            io_store(slots + sf_batch_offset(&batch) * width, width,
+            io_store(entries + sf_batch_offset(&batch) * width, width,
                      io_load64(sf_batch_payload(&batch)));
 }
 
 static bool write_window(void *state, sf_window *window) {
     const array *out = state;
+    io_queue *queue = &out->job->queues[window->worker];
     uint64_t count = window->positions.to - window->positions.from;
+    uint64_t offset = window->positions.from * out->width;
+    uint8_t *entries = window->slots + offset % IO_ALIGN;
+    if (out->old && !io_read(queue, out->old, window->slots, count * out->width, offset))
+        return false;
     if (out->width == 4)
-        scatter(window, 4);
+        scatter(window, entries, 4);
     else
-        scatter(window, out->width);
+        scatter(window, entries, out->width);
     return sf_advance(out->job, count) &&
-           io_write(&out->job->queues[window->worker], out->file, window->slots, count * out->width,
-                    window->positions.from * out->width);
+           io_write(queue, out->file, entries, count * out->width, offset);
+}
+
+bool sf_patch_array(sf_permute *permute, io_file *old, io_file *file) {
+    array out = {permute->spool.job, old, file, (unsigned)permute->spec.payload_bytes};
+    return sf_permute_drain(permute, 1, write_window, &out);
 }
 
 bool sf_drain_to_array(sf_permute *permute, io_file *file) {
-    array out = {permute->spool.job, file, (unsigned)permute->spec.payload_bytes};
-    return sf_permute_drain(permute, 1, write_window, &out);
+    return sf_patch_array(permute, NULL, file);
 }

@@ -11,4 +11,7 @@ sf_permute_spec sf_array_permute(uint64_t length, unsigned width, size_t fill_me
 /* Collective. Drains it into `file`, and advances the running stage by one for each entry. */
 IO_CHECKED bool sf_drain_to_array(sf_permute *permute, io_file *file);
 
+/* Likewise, but entries that were not pushed are copied from `old`. */
+IO_CHECKED bool sf_patch_array(sf_permute *permute, io_file *old, io_file *file);
+
 #endif

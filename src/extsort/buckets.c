@@ -36,7 +36,7 @@ size_t sf_sort_block_bytes(const sf_bucket_sorter *sorter) {
 typedef struct piece {
     size_t bucket;
     sf_range blocks;
-    uint64_t first_row, group_row;
+    uint64_t bucket_row, group_row;
     bool uniform;
 } piece;
 
@@ -81,11 +81,11 @@ static bool sort_piece(const batch *all, int worker, unsigned which, const piece
     uint64_t *entries = (uint64_t *)buffer_of(all, worker, 2);
     sf_run run = {.worker = worker,
                   .extra = sorter->extras + (size_t)worker * io_align_up(spec->consumer_bytes),
-                  .first_row = part->first_row,
+                  .first_row = part->bucket_row + part->blocks.from * all->spool->block_records,
+                  .key_row = part->bucket_row,
                   .count = records_of(all->spool, part),
                   .base = buffer_of(all, worker, which),
-                  .previous =
-                      below && sf_cut_kind_of(ordering, below) == SF_AFTER_RECORD ? below : NULL,
+                  .previous = sf_cut_is_inside(ordering, below) ? below : NULL,
                   .group_row = part->group_row,
                   .uniform = part->uniform,
                   .ordering = ordering,
@@ -147,8 +147,8 @@ static bool pass_on_uniform(const sf_bucket_sorter *sorter, sf_spool *spool, con
         for (; count < AT_ONCE && block < whole->blocks.to; block += step)
             pieces[count++] = (piece){.bucket = whole->bucket,
                                       .blocks = {block, io_min(block + step, whole->blocks.to)},
-                                      .first_row = whole->first_row + block * spool->block_records,
-                                      .group_row = whole->first_row,
+                                      .bucket_row = whole->bucket_row,
+                                      .group_row = whole->group_row,
                                       .uniform = true};
         ok = sort_pieces(sorter, spool, cuts, pieces, count);
         sf_spool_free(spool, whole->bucket, block);
@@ -242,7 +242,7 @@ static bool sort_oversized(const sf_bucket_sorter *sorter, sf_spool *spool, cons
                           .lower = sf_cut_below(cuts, whole->bucket),
                           .upper = sf_cut_above(cuts, whole->bucket)};
     sf_bucket_sorter inner = *sorter;
-    inner.row = whole->first_row;
+    inner.row = whole->bucket_row;
     inner.group_row = whole->group_row;
     bool uniform = false;
     bool ok = plan_split(sorter, spool, whole->bucket, &inner_cuts, &uniform) &&
@@ -262,7 +262,7 @@ bool sf_sort_buckets(sf_bucket_sorter *sorter, sf_spool *spool, const sf_cuts *c
     for (size_t bucket = 0; bucket < spool->bucket_count; bucket++) {
         const uint8_t *below = sf_cut_below(cuts, bucket);
         uint64_t records = spool->starts[bucket + 1] - spool->starts[bucket];
-        if (!below || sf_cut_kind_of(cuts->ordering, below) != SF_AFTER_RECORD)
+        if (!sf_cut_is_inside(cuts->ordering, below))
             sorter->group_row = sorter->row;
         if (records > 0 && bucket >= spool->owned.from && bucket < spool->owned.to)
             pieces[records <= sorter->capacity ? fitting++ : --oversized] = (piece){

@@ -16,47 +16,56 @@ bool sf_record_is_past(const sf_ordering *ordering, const uint8_t *record, const
     return lies_after(ordering, record, SF_AFTER_RECORD, cut);
 }
 
-static bool in_one_group(const sf_ordering *ordering, const uint8_t *a, const uint8_t *b) {
-    if (!ordering->ties.precedes)
-        return sf_compare_keys(ordering, a, b) == 0;
-    return ((sf_key_word(ordering, a, 0) ^ sf_key_word(ordering, b, 0)) & ordering->group_mask) ==
-           0;
+void sf_cut_at(const sf_ordering *ordering, const uint8_t *record, sf_cut_kind kind, uint8_t *cut) {
+    memset(cut, 0, SF_CUT_BYTES);
+    memcpy(cut, record, ordering->record_bytes);
+    cut[ordering->record_bytes] = (uint8_t)kind;
+    cut[ordering->record_bytes + 1] = true;
 }
 
-/* A cut by key lies around the record's whole group. */
-static void add_cut(sf_cuts *cuts, const uint8_t *record, sf_cut_kind kind) {
+static void add_cut(sf_cuts *cuts, const uint8_t *cut) {
     const sf_ordering *ordering = cuts->ordering;
-    uint8_t cut[SF_MAX_RECORD_BYTES + SF_RECORD_SLACK] = {0};
-    memcpy(cut, record, ordering->record_bytes);
-    if (kind != SF_AFTER_RECORD && ordering->ties.precedes) {
-        uint64_t group = sf_key_word(ordering, record, 0) & ordering->group_mask;
-        memset(cut, kind == SF_AFTER_KEY ? 0xff : 0, ordering->key_bytes);
-        io_store64(cut, kind == SF_AFTER_KEY ? group | ~ordering->group_mask : group);
-    }
-    cut[ordering->record_bytes] = (uint8_t)kind;
     const uint8_t *last = sf_cut_below(cuts, cuts->count);
-    if ((!last || lies_after(ordering, cut, kind, last)) &&
+    if ((!last || lies_after(ordering, cut, sf_cut_kind_of(ordering, cut), last)) &&
         (!cuts->upper ||
          lies_after(ordering, cuts->upper, sf_cut_kind_of(ordering, cuts->upper), cut)))
         memcpy(cuts->items + cuts->count++ * cuts->stride, cut, cuts->stride);
 }
 
+static void cut_inside_group(sf_cuts *cuts, const uint8_t *record, sf_cut_kind kind) {
+    uint8_t cut[SF_CUT_BYTES];
+    sf_cut_at(cuts->ordering, record, kind, cut);
+    add_cut(cuts, cut);
+}
+
+static void cut_beside_group(sf_cuts *cuts, const uint8_t *record, sf_cut_kind kind) {
+    const sf_ordering *ordering = cuts->ordering;
+    uint64_t group = sf_key_word(ordering, record, 0) & ordering->group_mask;
+    uint8_t cut[SF_CUT_BYTES] = {0};
+    memset(cut, kind == SF_AFTER_KEY ? 0xff : 0, ordering->key_bytes);
+    io_store64(cut, kind == SF_AFTER_KEY ? group | ~ordering->group_mask : group);
+    cut[ordering->record_bytes] = (uint8_t)kind;
+    cut[ordering->record_bytes + 1] = false;
+    add_cut(cuts, cut);
+}
+
 void sf_cuts_add(sf_cuts *cuts, const sf_sample *sample, size_t at, size_t step) {
     const sf_ordering *ordering = cuts->ordering;
     const uint8_t *record = sf_entry_record(sample->base, sample->entries[at]);
-    if (ordering->ties.precedes && !ordering->group_mask) {
-        add_cut(cuts, record, SF_AFTER_RECORD);
+    /* Whatever reaches from the record to this one is too large to be added to the bucket. */
+    const uint8_t *later = sf_entry_record(
+        sample->base, sample->entries[io_min(at + step / 4 + 1, sample->count - 1)]);
+    if ((sf_key_word(ordering, record, 0) ^ sf_key_word(ordering, later, 0)) &
+        ordering->group_mask) {
+        cut_beside_group(cuts, record, SF_AFTER_KEY);
         return;
     }
-    size_t later = io_min(at + step / 4 + 1, sample->count - 1);
-    if (!in_one_group(ordering, record, sf_entry_record(sample->base, sample->entries[later]))) {
-        add_cut(cuts, record, SF_AFTER_KEY);
-        return;
-    }
-    /* A large group starts a bucket. It is cut inside if ties can be told apart, and otherwise
-     * has the bucket to itself, which then needs no sorting. */
-    add_cut(cuts, record, SF_BEFORE_KEY);
-    add_cut(cuts, record, ordering->ties.precedes ? SF_AFTER_RECORD : SF_AFTER_KEY);
+    if (ordering->group_mask)
+        cut_beside_group(cuts, record, SF_BEFORE_KEY);
+    /* A frequent key whose ties stay unbroken gets a bucket to itself, which needs no sorting. */
+    if (!ordering->ties.precedes && sf_compare_keys(ordering, record, later) == 0)
+        cut_inside_group(cuts, record, SF_BEFORE_KEY);
+    cut_inside_group(cuts, record, ordering->ties.precedes ? SF_AFTER_RECORD : SF_AFTER_KEY);
 }
 
 static size_t fill_tree(sf_dealer *dealer, size_t node, size_t next) {

@@ -11,7 +11,8 @@ typedef enum sf_cut_kind {
     SF_AFTER_KEY,
 } sf_cut_kind;
 
-/* A cut is a record followed by its kind. A group is cut inside only after a cut at its start. */
+/* A cut is a record, its kind, and whether it lies inside a group. A group is cut inside only after
+ * a cut at its start. */
 typedef struct sf_cuts {
     const sf_ordering *ordering;
     uint8_t *items;
@@ -20,12 +21,20 @@ typedef struct sf_cuts {
 } sf_cuts;
 
 IO_INLINE size_t sf_cut_stride(const sf_ordering *ordering) {
-    return ordering->record_bytes + 1;
+    return ordering->record_bytes + 2;
 }
 
 IO_INLINE sf_cut_kind sf_cut_kind_of(const sf_ordering *ordering, const uint8_t *cut) {
     return cut[ordering->record_bytes];
 }
+
+IO_INLINE bool sf_cut_is_inside(const sf_ordering *ordering, const uint8_t *cut) {
+    return cut && cut[ordering->record_bytes + 1];
+}
+
+/* Makes a cut inside a group, in room for SF_CUT_BYTES. */
+enum { SF_CUT_BYTES = SF_MAX_RECORD_BYTES + SF_RECORD_SLACK };
+void sf_cut_at(const sf_ordering *ordering, const uint8_t *record, sf_cut_kind kind, uint8_t *cut);
 
 /* The cuts below and above bucket `bucket`, of which there are count + 1. */
 IO_INLINE const uint8_t *sf_cut_below(const sf_cuts *cuts, size_t bucket) {
@@ -47,7 +56,7 @@ typedef struct sf_sample {
 
 /* Adds up to SF_CUTS_AT_ONCE cuts near the sample's record `at`, past those that it has. Buckets
  * are to hold `step` records of the sample. */
-enum { SF_CUTS_AT_ONCE = 2 };
+enum { SF_CUTS_AT_ONCE = 3 };
 void sf_cuts_add(sf_cuts *cuts, const sf_sample *sample, size_t at, size_t step);
 
 /* Deals records into the buckets between some cuts, and drops those outside. */

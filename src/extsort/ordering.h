@@ -31,7 +31,7 @@ typedef struct sf_ordering {
     sf_tie_breaker ties;                  /* all zero leaves equal keys in any order */
 
     /* Records that agree on these upper bits of the lead form a group, and the consumer learns
-     * where each group starts; 0 for none. With no tie breaker, each key is a group. */
+     * where each group starts; 0 for none.  */
     uint64_t group_mask;
 } sf_ordering;
 

@@ -11,8 +11,7 @@
 
 enum { SF_SLICE = 256 };
 
-/* With no tie breaker, this marks an entry whose key is that of the entry before it. It may be
- * tested one entry past a slice, too. */
+/* With no tie breaker, this marks an entry whose key is that of the entry before it. */
 #define SF_SAME_KEY ((uint64_t)1 << 63)
 
 typedef struct sf_run {
@@ -22,10 +21,13 @@ typedef struct sf_run {
     size_t count;
     const uint8_t *base; /* see sf_entry_record */
 
-    /* The record of the row before, or NULL if the run starts a group or the whole result. */
+    /* NULL if no group goes on from the run before. Else a record of that group, which starts at
+     * `group_row`; with a tie breaker, it is the record of the row before. */
     const uint8_t *previous;
-    uint64_t group_row; /* where the group of `previous` starts */
-    bool uniform;       /* it is part of a group of one key, which starts at `group_row` */
+    uint64_t group_row;
+
+    bool uniform;     /* the run is part of many rows of one key */
+    uint64_t key_row; /* where the run's first key starts, with no tie breaker */
 
     const sf_ordering *ordering;
     sf_word_sorter sort_words;
@@ -44,5 +46,22 @@ void sf_run_sort(sf_run *run, sf_blocks layout, uint64_t least, uint64_t most);
 
 /* The entries of the next rows, at most SF_SLICE; 0 at the end. */
 size_t sf_run_next(sf_run *run, const uint64_t **entries);
+
+/* Follows where each key starts, in a sort with no tie breaker. Keep it in a local variable. */
+typedef struct sf_key_walk {
+    uint64_t next_row, key_row;
+    uint64_t all_same;
+} sf_key_walk;
+
+IO_INLINE sf_key_walk sf_key_walk_of(const sf_run *run) {
+    return (sf_key_walk){run->first_row, run->key_row, run->uniform ? SF_SAME_KEY : 0};
+}
+
+/* Moves on to the next entry, and returns whether its key is unique. */
+IO_INLINE bool sf_key_step(sf_key_walk *walk, const uint64_t *entry) {
+    uint64_t same = 0 - ((entry[0] | walk->all_same) >> 63);
+    walk->key_row = (walk->key_row & same) | (walk->next_row++ & ~same);
+    return !((same | entry[1]) & SF_SAME_KEY);
+}
 
 #endif

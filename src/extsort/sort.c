@@ -143,13 +143,12 @@ bool sf_sort(sf_job *job, const sf_sort_spec *spec) {
     size_t mark = sf_mark(job);
     if (spec->first_row == spec->items)
         return true;
-    uint8_t resume_cut[SF_MAX_RECORD_BYTES + SF_RECORD_SLACK] = {0};
+    uint8_t resume_cut[SF_CUT_BYTES];
     sorting sort = {.job = job,
                     .spec = spec,
                     .cuts = {.ordering = ordering, .stride = sf_cut_stride(ordering)}};
     if (spec->resume_after) {
-        memcpy(resume_cut, spec->resume_after, ordering->record_bytes);
-        resume_cut[ordering->record_bytes] = SF_AFTER_RECORD;
+        sf_cut_at(ordering, spec->resume_after, SF_AFTER_RECORD, resume_cut);
         sort.cuts.lower = resume_cut;
     }
     size_t memory = spec->memory - spec->memory / 32; /* the rest is for the cuts */

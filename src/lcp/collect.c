@@ -74,8 +74,8 @@ static bool collect_rows(void *opaque, int worker, uint64_t task) {
 bool sf_collect_long_rows(sf_phi *phi) {
     sf_job *job = phi->job;
     size_t mark = sf_mark(job);
-    uint64_t workers = (uint64_t)job->threads * (uint64_t)job->ranks;
-    collecting state = {phi, io_div_up(phi->arrays->length, workers * 4 * SF_MIB) * workers,
+
+    collecting state = {phi, sf_task_count(job, phi->arrays->length),
                         sf_alloc(job, (size_t)job->threads * 2 * phi->stream_bytes)};
     bool ok = state.buffers && sf_parallel(job, state.tasks, collect_rows, &state);
     sf_release(job, mark);

@@ -151,8 +151,8 @@ static bool write_hints(void *opaque, sf_window *window) {
 
 static bool send_all_rows(gathering *state) {
     sf_job *job = state->job;
-    uint64_t workers = (uint64_t)job->threads * (uint64_t)job->ranks;
-    state->tasks = io_div_up(state->arrays->length, workers * 4 * SF_MIB) * workers;
+
+    state->tasks = sf_task_count(job, state->arrays->length);
     state->buffers = sf_alloc(job, (size_t)job->threads * state->stream_bytes);
     return state->buffers && sf_parallel(job, state->tasks, send_rows, state);
 }
@@ -164,8 +164,7 @@ bool sf_gather_hints(sf_job *job, const sf_arrays *arrays) {
                        .arrays = arrays,
                        .alphabet = sf_alphabet_of(job, arrays),
                        .row_bytes = sf_field_bytes(job, length - 1),
-                       .stream_bytes =
-                           io_align_up(io_min(memory / (size_t)job->threads / 16, 2 * SF_MIB))};
+                       .stream_bytes = sf_stream_bytes(job, memory)};
     sf_packing packing = sf_packing_for(state.alphabet.bits, 1, 0);
     state.hinter = sf_hinter_for(&packing, &state.alphabet, length);
     sf_permute_spec there = {.positions = length,

@@ -65,8 +65,7 @@ static bool fill(sf_job *job, const sf_arrays *arrays, io_file *lcp, io_file *br
     sf_phi phi = {.job = job,
                   .arrays = arrays,
                   .memory = memory,
-                  .stream_bytes =
-                      io_align_up(io_min(memory / (size_t)job->threads / 16, 2 * SF_MIB)),
+                  .stream_bytes = sf_stream_bytes(job, memory),
                   .row_bytes = sf_field_bytes(job, arrays->length - 1),
                   .match_bytes = sf_field_bytes(job, 2 * arrays->length - 1)};
     bool ok = sf_work_open(job, SF_HINTS_FILE, &phi.hints) && collect(&phi) && compare(&phi) &&

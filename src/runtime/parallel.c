@@ -16,6 +16,15 @@ sf_range sf_share(const sf_job *job, uint64_t total) {
     return sf_part(total, (uint64_t)job->rank, (uint64_t)job->ranks);
 }
 
+uint64_t sf_task_count(const sf_job *job, uint64_t items) {
+    uint64_t workers = (uint64_t)job->threads * (uint64_t)job->ranks;
+    return io_div_up(items + 1, workers * 4 * SF_MIB) * workers;
+}
+
+size_t sf_stream_bytes(const sf_job *job, size_t memory) {
+    return io_align_up(io_min(memory / (size_t)job->threads / 16, 2 * SF_MIB));
+}
+
 bool sf_on_workers(sf_job *job, void (*run)(void *state, int worker), void *state) {
 #pragma omp parallel num_threads(job->threads)
     run(state, omp_get_thread_num());

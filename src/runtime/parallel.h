@@ -17,6 +17,13 @@ sf_range sf_part(uint64_t total, uint64_t part, uint64_t parts);
 /* This rank's part of [0, total). */
 sf_range sf_share(const sf_job *job, uint64_t total);
 
+/* The tasks into which to cut a scan of `items`: long enough to stream, and as many for each
+ * worker of each rank. */
+uint64_t sf_task_count(const sf_job *job, uint64_t items);
+
+/* A buffer for one of a worker's few streams, out of `memory` for all workers. */
+size_t sf_stream_bytes(const sf_job *job, size_t memory);
+
 /* Runs `run` on each of the job's threads, and returns sf_alive. OpenMP may grant fewer threads
  * than asked, so workers should claim their work, and none may wait for another to start. */
 IO_CHECKED bool sf_on_workers(sf_job *job, void (*run)(void *state, int worker), void *state);

@@ -9,7 +9,7 @@
 
 TestSuite(build, .init = sandbox_enter, .fini = sandbox_leave);
 
-static const char *const ALGORITHMS[] = {"auto", "dc3", "dc7", "dc13", "dc21"};
+static const char *const ALGORITHMS[] = {"auto", "dc3", "dc7", "dc13", "dc21", "sais", "doubling"};
 static const int THREADS[] = {1, 2, 3, 7};
 static const unsigned WIDTHS[] = {4, 5, 8};
 
@@ -143,6 +143,28 @@ Test(build, more_than_memory_holds) {
     check(2, SF_IO_AUTO, (sf_tuning){0},
           &(trial){text, 3000000, sf_order_of_bytes(), "auto", 4, false});
     free(text);
+}
+
+Test(build, every_algorithm_on_every_kind_of_text) {
+    for (unsigned round = 0; round < 3 * TEXT_KINDS; round++) {
+        static const char *const algorithms[] = {"dc3", "sais", "doubling"};
+        uint8_t *text = text_of(round / 3, 1500, round);
+        check(2, SF_IO_AUTO,
+              (sf_tuning){.max_items = 100, .max_buckets = 6, .min_bytes = round % 2 * 5},
+              &(trial){text, 1500, sf_order_of_bytes(), algorithms[round % 3], 4, false});
+        free(text);
+    }
+}
+
+Test(build, sais_refuses_a_text_that_does_not_fit) {
+    sf_job *job = job_new(1, SF_IO_AUTO, (sf_tuning){0});
+    sf_arrays arrays = {.length = 10000000, .width = 4};
+    workbench_open(job);
+    cr_assert_not(sf_build_sa(job, sf_builder_named(job, "sais"), &arrays, true));
+    cr_assert_eq(job->status, SUFFORGE_ERROR_MEMORY);
+    cr_assert_not_null(strstr(job->message, "dc3"));
+    workbench_close(job);
+    job_free(job);
 }
 
 Test(build, lcp_refuses_an_array_that_is_no_permutation) {

@@ -102,7 +102,7 @@ static bool consume(void *state, sf_run *run) {
     const experiment *test = state;
     const uint8_t *above = run->previous;
     uint64_t row = run->first_row;
-    uint64_t group_row = run->group_row;
+    uint64_t group_row = test->ordering->ties.order ? run->group_row : run->key_row;
     const uint64_t *entries;
     for (size_t count; (count = sf_run_next(run, &entries)) > 0;) {
         for (size_t i = 0; i < count; i++, row++) {
