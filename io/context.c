@@ -55,7 +55,7 @@ void io_count_transfer(io_context *io, io_op op, size_t bytes) {
 }
 
 void io_count_disk(io_context *io, int64_t change) {
-    int64_t now = io->counters.disk += change;
+    int64_t now = atomic_fetch_add(&io->counters.disk, change) + change;
     int64_t peak = io->counters.peak_disk;
     while (now > peak && !atomic_compare_exchange_weak(&io->counters.peak_disk, &peak, now)) {
     }
