@@ -30,6 +30,12 @@ if(NOT SF_HAVE_JANSSON)
   message(FATAL_ERROR "sufforge needs Jansson: install libjansson-dev")
 endif()
 
+find_path(SUFFORGE_XXHASH_INCLUDE xxhash.h)
+if(NOT SUFFORGE_XXHASH_INCLUDE)
+  message(FATAL_ERROR "sufforge needs xxHash's header: install libxxhash-dev")
+endif()
+include_directories(SYSTEM ${SUFFORGE_XXHASH_INCLUDE})
+
 file(GLOB library_sources CONFIGURE_DEPENDS io/*.c src/*/*.c)
 list(FILTER library_sources EXCLUDE REGEX "/src/(cli|mpi)/[^/]*$")
 

@@ -3,7 +3,7 @@
 
 # What the library and the tool need. liburing and libdeflate are optional, and make them faster.
 readonly BUILD_PACKAGES=(
-    gcc libc6-dev make cmake zlib1g-dev libjansson-dev liburing-dev libdeflate-dev
+    gcc libc6-dev make cmake zlib1g-dev libjansson-dev libxxhash-dev liburing-dev libdeflate-dev
 )
 
 say() {

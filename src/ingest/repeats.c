@@ -4,9 +4,9 @@
  * names into one window. The other, of 64 bits, tells the names of a position apart, so that two
  * of a billion different names are taken for equal in under one case in 10^10. */
 #include "extsort/permute.h"
-#include "ingest/hash.h"
 #include "ingest/intake.h"
 #include "io/stream.h"
+#include "runtime/hash.h"
 
 #include <inttypes.h>
 
@@ -74,8 +74,8 @@ static void report_set(search *names, const name_set *set) {
 static void note_name(search *names, int worker, const uint8_t *line, size_t bytes,
                       uint64_t offset) {
     size_t length = (size_t)((const uint8_t *)memchr(line, '\t', bytes) - line);
-    uint64_t position = sf_hash_bytes(0, line, length) % names->positions;
-    sighting name = {sf_hash_bytes(UINT64_MAX, line, length) | 1, offset};
+    uint64_t position = sf_fingerprint(0, line, length) % names->positions;
+    sighting name = {sf_fingerprint(UINT64_MAX, line, length) | 1, offset};
     if (names->only_set) {
         add_to_set(names->only_set, position, name);
         return;
@@ -196,5 +196,7 @@ bool sf_warn_of_repeats(sf_job *job, io_file *table, const sf_ingested *ingested
     bool ok = names.buffers && (few ? job->rank != 0 || search_few(&names) : search_many(&names));
     pthread_mutex_destroy(&names.lock);
     sf_release(job, mark);
+    if (!few)
+        sf_job_drop_plan(job);
     return ok && (job->rank != 0 || names.repeats == 0 || warn(&names));
 }

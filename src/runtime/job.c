@@ -156,6 +156,12 @@ void sf_job_plan(sf_job *job, uint64_t length) {
                     choose_page_bytes(job, scratch_bytes), memory, memory ? memory_bytes : 0);
 }
 
+void sf_job_drop_plan(sf_job *job) {
+    if (job->scratch.memory)
+        sf_release(job, (size_t)(job->scratch.memory - job->arena.base));
+    io_scratch_close(&job->scratch);
+}
+
 static bool over_budget(sf_job *job, size_t bytes) {
     return sf_fail(job, SUFFORGE_ERROR_MEMORY,
                    "the memory budget is %zu MiB short for this job; raise --memory",

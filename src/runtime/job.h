@@ -68,6 +68,10 @@ void sf_job_close(sf_job *job);
  * released; a second call does nothing. */
 void sf_job_plan(sf_job *job, uint64_t length);
 
+/* Undoes sf_job_plan, and so gives its disk and memory back, once all scratch is free and the
+ * arena is as that left it. */
+void sf_job_drop_plan(sf_job *job);
+
 /* The most disk that partly filled pages add to the scratch for a text of `length` symbols. */
 uint64_t sf_scratch_slack(const sf_job *job, uint64_t length);
 

@@ -1,6 +1,5 @@
 #include "runtime/workspace.h"
 
-#include "io/checksum.h"
 #include "runtime/parallel.h"
 #include "runtime/whole_file.h"
 
@@ -9,7 +8,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #define OUTPUTS "outputs"
 #define CHECKPOINT "checkpoint"
@@ -18,11 +16,6 @@
 
 /* The value that holds the inode of the folder of outputs, once only its renaming is left. */
 #define PUBLISHING "workspace.publishing"
-
-uint64_t sf_fingerprint(uint64_t fingerprint, const void *data, size_t bytes) {
-    return (uint64_t)adler32_z(fingerprint >> 32, data, bytes) << 32 |
-           io_crc32((uint32_t)fingerprint, data, bytes);
-}
 
 bool sf_check_tmp(sf_job *job, const char *tmp) {
     if (tmp && io_status_of(tmp).kind != IO_FOLDER)

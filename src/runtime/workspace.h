@@ -9,6 +9,7 @@
 #ifndef SF_RUNTIME_WORKSPACE_H
 #define SF_RUNTIME_WORKSPACE_H
 
+#include "runtime/hash.h"
 #include "runtime/work_state.h"
 
 #define SF_PARTIAL_SUFFIX ".partial"
@@ -23,9 +24,6 @@ typedef struct sf_workspace {
     bool begun;      /* what the folder holds belongs to this job */
     bool finished;   /* nothing in it is needed any more */
 } sf_workspace;
-
-/* Adds bytes to a job's fingerprint, which is 0 at first. */
-uint64_t sf_fingerprint(uint64_t fingerprint, const void *data, size_t bytes);
 
 /* Whether a job is at work on a settled path (io_path_settle), or has left work there. */
 bool sf_workspace_exists(const char *target);

@@ -8,8 +8,8 @@
  *     cmake --build build-fuzz --target fuzz_records
  *     build-fuzz/tests/fuzz/fuzz_records -dict=tests/fuzz/records.dict -max_total_time=600
  */
-#include "ingest/hash.h"
 #include "ingest/reader.h"
+#include "runtime/hash.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -35,14 +35,14 @@ static void require(bool condition) {
 static bool append(void *state, const uint8_t *symbols, size_t count) {
     outcome *seen = state;
     for (size_t i = 0; i < count; i++)
-        seen->hash = sf_hash_value(seen->hash, symbols[i]);
+        seen->hash = sf_fingerprint(seen->hash, &symbols[i], 1);
     return true;
 }
 
 static bool begin(void *state, const uint8_t *name, size_t name_bytes, uint64_t line) {
     outcome *seen = state;
     require(name_bytes <= SF_LONGEST_NAME);
-    seen->hash = sf_hash_bytes(sf_hash_value(seen->hash, line), name, name_bytes);
+    seen->hash = sf_fingerprint(seen->hash + line, name, name_bytes);
     return true;
 }
 
