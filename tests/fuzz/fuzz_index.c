@@ -8,7 +8,8 @@
  *     cmake --build build-fuzz --target fuzz_index
  *     cd tests/fixtures && ../../build-fuzz/tests/fuzz/fuzz_index -max_total_time=600 SEEDS
  *
- * A good seed is the character 0 followed by format-1.idx/index.json. */
+ * A good seed is the character 0 followed by format-1.idx/index.json. It runs far faster with
+ * TMPDIR on a file system in memory. */
 #include "api/call.h"
 #include "verify/verify.h"
 
@@ -28,7 +29,7 @@ typedef struct content {
 
 static content originals[FILES];
 static sufforge_context *context;
-static io_path folder = {"/tmp/sufforge-fuzz-XXXXXX"};
+static io_path folder;
 
 static void require(bool condition) {
     if (!condition)
@@ -58,6 +59,8 @@ static void set_up(void) {
                                   .memory = SUFFORGE_LEAST_MEMORY,
                                   .threads = 1,
                                   .io = SUFFORGE_IO_SYNC};
+    const char *tmp = getenv("TMPDIR");
+    (void)snprintf(folder.text, PATH_MAX, "%s/sufforge-fuzz-XXXXXX", tmp ? tmp : "/tmp");
     context = sufforge_context_new();
     require(sufforge_configure(context, &settings) == SUFFORGE_OK && mkdtemp(folder.text) &&
             atexit(tear_down) == 0);
