@@ -1,6 +1,7 @@
 /* reorder: check the source, re-sort, publish. */
 #include "api/call.h"
 
+#include "io/checksum.h"
 #include "reorder/reorder.h"
 
 /* The value of the checkpoint that is set once only publishing is left. */
@@ -31,16 +32,32 @@ static bool list_files(sf_job *job, sf_manifest *manifest, const sf_manifest *so
            sf_index_list_lcp(job, manifest);
 }
 
-/* Damage in the source would else come out under fresh, valid checksums. */
+/* The re-sort has summed the arrays as it read them, which spares a pass over them. */
+static bool check_what_was_read(sf_job *job, const sf_index *source) {
+    const io_file *arrays[] = {source->arrays.sa, source->arrays.lcp, source->arrays.branch};
+    for (size_t i = 0; i < sizeof arrays / sizeof(io_file *) && arrays[i]; i++) {
+        const sf_listed_file *listed =
+            sf_manifest_file(&source->manifest, io_path_name(arrays[i]->path));
+        if (io_checksum_finish(arrays[i]->sum, listed->size) != listed->crc)
+            return sf_index_check(job, source, (const char *[]){listed->name, NULL}) &&
+                   sf_fail(job, SUFFORGE_ERROR_INDEX,
+                           "'%s' changed while it was being read; run the command again",
+                           arrays[i]->path);
+    }
+    return true;
+}
+
+/* Damage in the source must not come out under fresh, valid checksums. */
 static bool make_arrays(sufforge_context *context, const sf_reorderer *algorithm,
                         const sf_order *order) {
-    static const char *const sources[] = {"text", SF_RECORDS_NAME, "sa", "lcp", "branch", NULL};
+    static const char *const shared[] = {"text", SF_RECORDS_NAME, NULL};
     sf_job *job = &context->job;
     const sf_index *source = &context->index;
-    uint64_t disk = sf_reorder_disk(&source->arrays, order);
     return sf_work_value(job, REORDERED) ||
-           (sf_call_check_disk(context, disk, 0) && sf_index_check(job, source, sources) &&
-            sf_reorder(job, algorithm, &source->arrays, order) && sf_work_set(job, REORDERED, 1));
+           (sf_call_check_disk(context, sf_reorder_disk(&source->arrays, order), 0) &&
+            sf_index_check(job, source, shared) &&
+            sf_reorder(job, algorithm, &source->arrays, order) &&
+            check_what_was_read(job, source) && sf_work_set(job, REORDERED, 1));
 }
 
 static bool reorder(sufforge_context *context, const sufforge_reorder_options *options) {

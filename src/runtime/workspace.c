@@ -303,9 +303,11 @@ bool sf_workspace_discard(sf_job *job, sf_workspace *space) {
     return remove_work(job, &job->io, space);
 }
 
+/* Work that was made from bad data is as bad. */
 static bool worth_keeping(const sf_job *job, const sf_workspace *space) {
+    bool bad_data = job->status == SUFFORGE_ERROR_INPUT || job->status == SUFFORGE_ERROR_INDEX;
     return !space->finished && sf_ledger_lists_work(space->work.checkpoint.text) &&
-           !(space->begun && job->status == SUFFORGE_ERROR_INPUT);
+           !(space->begun && bad_data);
 }
 
 static void say_how_to_go_on(sf_job *job, const sf_workspace *space, bool kept) {

@@ -12,7 +12,7 @@ static caller *user;
 static uint8_t *text;
 
 static void begin(void) {
-    sandbox_enter();
+    sandbox_enter_quick();
     user = caller_new(2, (sf_tuning){0});
     text = text_of(TEXT_DNA, LENGTH, 3);
 }
@@ -74,15 +74,25 @@ Test(reordering, refuses_its_source_as_the_output) {
     expect_index("index", text, LENGTH, NULL, true);
 }
 
+static void expect_refusals(const char *path) {
+    uint64_t seed = 11;
+    for (unsigned round = 0; round < 4; round++) {
+        size_t at = random_below(&seed, io_status_of(path).size);
+        flip_byte(path, at);
+        expect_failure(user, reorder("index", "new", "TGCA"), SUFFORGE_ERROR_INDEX, "index");
+        expect_failure(user, reorder("index", "new", NULL), SUFFORGE_ERROR_INDEX, "index");
+        expect_folder(".", "index input");
+        flip_byte(path, at);
+    }
+}
+
 Test(reordering, refuses_a_damaged_source_and_leaves_nothing) {
     static const char *const paths[] = {"index/text", "index/records.tsv", "index/sa", "index/lcp",
                                         "index/branch"};
     build_index(user, "index", text, LENGTH, true);
-    for (size_t i = 0; i < sizeof paths / sizeof *paths; i++) {
-        flip_byte(paths[i], 3);
-        expect_failure(user, reorder("index", "new", "TGCA"), SUFFORGE_ERROR_INDEX, paths[i]);
-        expect_failure(user, reorder("index", "new", NULL), SUFFORGE_ERROR_INDEX, paths[i]);
-        flip_byte(paths[i], 3);
-    }
-    expect_folder(".", "index input");
+    for (size_t i = 0; i < sizeof paths / sizeof *paths; i++)
+        expect_refusals(paths[i]);
+    remove_tree("index");
+    build_index(user, "index", text, LENGTH, false);
+    expect_refusals("index/sa");
 }
