@@ -51,7 +51,7 @@ void cli_catch_signals(void) {
 }
 
 const char *cli_caught_signal(void) {
-    switch (caught) {
+    switch (atomic_load(&caught)) {
     case SIGINT:
         return "SIGINT";
     case SIGTERM:
