@@ -1,0 +1,65 @@
+#include "api/call.h"
+
+#include "bwt/inverse.h"
+#include "bwt/plain.h"
+#include "bwt/rank.h"
+
+static bool keep_transform(sf_job *job, const sf_arrays *arrays) {
+    io_file bwt = {0};
+    uint64_t primary;
+    bool ok = sf_work_create(job, SF_BWT_NAME, SF_OUTPUT, arrays->length, &bwt) &&
+              sf_bwt_write(job, arrays, &bwt, &primary) && sf_work_keep(job, &bwt) &&
+              sf_work_set(job, SF_BWT_PRIMARY, primary);
+    return io_file_close(&bwt) && ok && sf_work_commit(job);
+}
+
+static bool keep_ranks(sf_job *job, const sf_arrays *arrays) {
+    io_file bwt = {0};
+    io_file rank = {0};
+    uint64_t runs;
+    bool ok = sf_work_open(job, SF_BWT_NAME, &bwt) &&
+              sf_work_create(job, SF_RANK_NAME, SF_OUTPUT, sf_rank_shape_of(arrays).bytes, &rank) &&
+              sf_rank_write(job, arrays, &bwt, &rank, &runs) && sf_work_keep(job, &rank) &&
+              sf_work_set(job, SF_BWT_RUNS, runs);
+    io_file_close(&bwt);
+    return io_file_close(&rank) && ok && sf_work_commit(job);
+}
+
+static bool make_bwt(sufforge_context *context, sf_manifest *manifest, void *state) {
+    (void)state;
+    sf_job *job = &context->job;
+    const sf_arrays *arrays = &context->index.arrays;
+    uint64_t outputs = arrays->length + sf_rank_shape_of(arrays).bytes;
+    sf_add_fact(job, "length", arrays->length);
+    return sf_call_check_disk(context, outputs, outputs + sf_send_rows_disk(job, arrays)) &&
+           (sf_work_has(job, SF_BWT_NAME) || keep_transform(job, arrays)) &&
+           (sf_work_has(job, SF_RANK_NAME) || keep_ranks(job, arrays)) &&
+           sf_index_list_output(job, manifest, SF_BWT_NAME, 1) &&
+           sf_index_list_output(job, manifest, SF_RANK_NAME, arrays->width) &&
+           sf_manifest_set(job, manifest, SF_BWT_PRIMARY, sf_work_value(job, SF_BWT_PRIMARY)) &&
+           sf_manifest_set(job, manifest, SF_BWT_RUNS, sf_work_value(job, SF_BWT_RUNS));
+}
+
+static bool summarise(sufforge_context *context, const char *path, sufforge_bwt_summary *summary) {
+    if (!sf_call_open(context, path))
+        return false;
+    const sf_listed_value *runs = sf_manifest_value(&context->index.manifest, SF_BWT_RUNS);
+    const sf_listed_value *primary = sf_manifest_value(&context->index.manifest, SF_BWT_PRIMARY);
+    if (!runs || !primary)
+        return sf_fail(&context->job, SUFFORGE_ERROR_INDEX,
+                       "the BWT of '%s' is incomplete; run 'sufforge bwt %s --force'", path, path);
+    sufforge_bwt_summary known = {.runs = runs->value, .primary = primary->value};
+    return sf_call_give(context, summary, &known, sizeof known);
+}
+
+sufforge_status sufforge_add_bwt(sufforge_context *context, const sufforge_bwt_options *options,
+                                 sufforge_bwt_summary *summary) {
+    static const char *const sources[] = {"text", "sa", NULL};
+    static const sf_addition addition = {
+        .command = "bwt", .array = SF_BWT_NAME, .sources = sources, .make = make_bwt};
+    sufforge_bwt_options known;
+    return sf_call_end(context, sf_call_begin(context, SF_CALL_LOCAL) &&
+                                    SF_CALL_TAKE(context, &known, options) &&
+                                    sf_call_add(context, known.index, &addition, known.force) &&
+                                    (!summary || summarise(context, known.index, summary)));
+}
