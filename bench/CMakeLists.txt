@@ -1,9 +1,9 @@
-# The two programs that bench/run needs besides the tool. Neither uses the library.
+# The programs that bench/run needs besides the tool. None uses the library.
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(DIVSUFSORT REQUIRED IMPORTED_TARGET libdivsufsort)
 
-foreach(program baseline oracle)
+foreach(program baseline oracle sa_search)
   add_executable(${program} ${program}.c text.c)
   target_link_libraries(${program} PRIVATE PkgConfig::DIVSUFSORT)
   sufforge_strict(${program})
