@@ -14,6 +14,8 @@ static const struct {
 } MAKERS[] = {
     {"lcp", "lcp"},
     {"branch", "lcp"},
+    {"lpf", "quasi"},
+    {"lpf-source", "quasi"},
 };
 
 /* To be freed. A file that is too long for a manifest is cut short, and so will not parse. */

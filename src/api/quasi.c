@@ -1,0 +1,47 @@
+/* quasi and lz77. */
+#include "api/call.h"
+
+#include "quasi/quasi.h"
+
+static bool make_quasi(sufforge_context *context, sf_manifest *manifest, void *state) {
+    const sf_quasi_algorithm *const *algorithm = state;
+    sf_job *job = &context->job;
+    const sf_arrays *arrays = &context->index.arrays;
+    uint64_t outputs = 2 * arrays->length * arrays->width;
+    uint64_t scratch = outputs + arrays->length * sf_field_bytes(job, arrays->length);
+    sf_add_fact(job, "length", arrays->length);
+    return sf_quasi_plan(job, *algorithm, &context->index) &&
+           sf_call_check_disk(context, outputs, outputs + scratch) &&
+           sf_quasi(job, *algorithm, arrays) &&
+           sf_index_list_output(job, manifest, SF_LPF_NAME, arrays->width) &&
+           sf_index_list_output(job, manifest, SF_LPF_SOURCE_NAME, arrays->width);
+}
+
+static bool add_quasi(sufforge_context *context, const sufforge_quasi_options *options) {
+    const sf_quasi_algorithm *algorithm = sf_quasi_named(&context->job, options->algorithm);
+    if (!algorithm)
+        return false;
+    sf_addition addition = {.command = "quasi",
+                            .algorithm = options->algorithm,
+                            .array = SF_LPF_NAME,
+                            .sources = sf_quasi_sources(algorithm),
+                            .make = make_quasi,
+                            .state = &algorithm};
+    return sf_call_add(context, options->index, &addition, options->force);
+}
+
+sufforge_status sufforge_add_quasi(sufforge_context *context,
+                                   const sufforge_quasi_options *options) {
+    sufforge_quasi_options known;
+    return sf_call_end(context, sf_call_begin(context, SF_CALL_LOCAL) &&
+                                    SF_CALL_TAKE(context, &known, options) &&
+                                    add_quasi(context, &known));
+}
+
+sufforge_status sufforge_lz77(sufforge_context *context, const sufforge_index *index,
+                              sufforge_factor_fn receive, void *user) {
+    return sf_call_end(context, sf_call_begin(context, SF_CALL_LOCAL) &&
+                                    sf_call_need(context, receive ? "" : NULL, "callback") &&
+                                    sf_call_open_handle(context, index) &&
+                                    sf_lz77(&context->job, &context->index, receive, user));
+}
