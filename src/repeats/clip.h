@@ -1,0 +1,25 @@
+/* The suffix tree of the records, as opposed to that of the text: its leaves, each clipped at its
+ * record's end, in a depth-first order. */
+#ifndef SF_REPEATS_CLIP_H
+#define SF_REPEATS_CLIP_H
+
+#include "index/index.h"
+
+/* Stands before a record, and differs from every symbol and from itself. */
+enum { SF_NO_SYMBOL = 256 };
+
+typedef struct sf_clipped {
+    uint64_t position;
+    uint64_t length; /* up to the record's end */
+    unsigned left;   /* the symbol before it */
+} sf_clipped;
+
+/* Gets a leaf and the symbols that it shares with the one before. False means that the job has
+ * failed. */
+typedef bool (*sf_clipped_fn)(void *state, const sf_clipped *leaf, uint64_t shared);
+
+/* Passes on at least the leaves that share `min_length` symbols with another. */
+IO_CHECKED bool sf_clip_leaves(sf_job *job, const sf_index *index, uint64_t min_length,
+                               sf_clipped_fn take, void *state);
+
+#endif
