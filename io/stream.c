@@ -32,11 +32,11 @@ void io_reader_open(io_reader *reader, io_queue *queue, io_file *file, uint64_t 
     size_t slot_bytes = io_stream_piece(buffer_bytes);
     *reader = (io_reader){.queue = queue,
                           .file = file,
-                          .slots = buffer + slot_bytes,
                           .slot_bytes = slot_bytes,
                           .origin = io_align_down(offset),
                           .next = offset,
                           .end = offset + bytes};
+    reader->slots = buffer + slot_bytes;
     reader->cursor = reader->limit = reader->slots + offset % IO_ALIGN;
     if (bytes > 0)
         read_ahead(reader, IO_STREAM_SLOTS);
