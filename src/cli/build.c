@@ -86,9 +86,9 @@ const cli_command CLI_BUILD = {
     .name = "build",
     .synopsis = "INPUT... -o INDEX [OPTIONS]",
     .summary = "build the suffix and LCP arrays of a text",
-    .details = "Indexes raw bytes, FASTA, FASTQ or JSON Lines, plain or gzip. An INPUT is a file,\n"
-               "a folder of them, or - for standard input. If the job is stopped or killed, the\n"
-               "same command resumes it.\n",
+    .details = "Indexes raw bytes, FASTA, FASTQ or JSON Lines, plain or gzip. An INPUT is a\n"
+               "file, a folder of them, or - for standard input. If the job is stopped or\n"
+               "killed, the same command resumes it.\n",
     .examples = "  sufforge build genomes/*.fa.gz -o g.idx --memory 128M\n"
                 "  zstd -dc corpus.jsonl.zst | sufforge build - --format jsonl -o corpus.idx\n"
                 "  sufforge build genome.fa --dry-run\n",

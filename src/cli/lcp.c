@@ -14,9 +14,8 @@ const cli_command CLI_LCP = {
     .name = "lcp",
     .synopsis = "INDEX [OPTIONS]",
     .summary = "add the LCP array to an index without one",
-    .details =
-        "Computes the LCP array and adds it in one step, so the index stays usable\n"
-        "meanwhile. An index that has the array is left as it is, unless --force is given.\n",
+    .details = "Computes the LCP array and adds it in one step, so the index stays usable\n"
+               "meanwhile. An index that has the array is left alone, unless --force is given.\n",
     .examples = "  sufforge build genome.fa -o g.idx --no-lcp\n"
                 "  sufforge lcp g.idx --memory 1G\n",
     .least_operands = 1,

@@ -11,6 +11,7 @@
 
 #define OUTPUTS "outputs"
 #define CHECKPOINT "checkpoint"
+#define CHECKPOINT_DRAFT "checkpoint.new" /* see io_replace */
 #define REPLACED "replaced" /* the old target, where two names cannot be swapped in one step */
 #define OUTSIDE_PREFIX "sufforge-work-"
 
@@ -288,7 +289,7 @@ static void warn_of_leftovers(void *job, int error, const char *message) {
  * checkpoint goes late, as it says where the temporaries are. */
 static bool remove_work(const sf_job *job, io_context *io, sf_workspace *space) {
     static const char *const names[] = {SF_TEMPORARIES_NAME, OUTPUTS,    REPLACED,
-                                        CHECKPOINT ".new",   CHECKPOINT, SF_LOCK_NAME};
+                                        CHECKPOINT_DRAFT,    CHECKPOINT, SF_LOCK_NAME};
     io_path path;
     bool ok = remove_temporaries(io, space->work.ledger.temporaries.text) &&
               remove_temporaries(io, space->work.folders[SF_TEMPORARY].text) &&

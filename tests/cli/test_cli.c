@@ -129,16 +129,30 @@ Test(cli, every_command_has_help_with_examples) {
         names, sizeof names, "%.1000s",
         tool_succeeds("sufforge --help | awk '/^  [a-z]/ && $1 != \"sufforge\" {print $1}'")->out);
     for (char *name = strtok_r(names, "\n", &rest); name; name = strtok_r(NULL, "\n", &rest)) {
-        char text[128];
-        (void)snprintf(text, sizeof text, "sufforge %s --help", name);
-        const char *examples = strstr(tool_succeeds(text)->out, "Examples:\n");
+        char start[128];
+        (void)snprintf(start, sizeof start, "sufforge %s --help", name);
+        const char *examples = strstr(tool_succeeds(start)->out, "Examples:\n");
         cr_assert_not_null(examples, "%s", name);
-        (void)snprintf(text, sizeof text, "sufforge %s ", name);
-        expect_part(examples, text);
+        (void)snprintf(start, sizeof start, "sufforge %s ", name);
+        expect_part(examples, start);
         count++;
     }
     cr_assert_geq(count, 7);
     expect_output("sufforge --version", "sufforge " SUFFORGE_VERSION "\n");
+}
+
+Test(cli, every_command_refuses_a_damaged_index) {
+    static const char *const commands[] = {"sufforge lcp index", "sufforge verify index --quick",
+                                           "sufforge reorder index -o other --reverse",
+                                           "sufforge dump index text", "sufforge info index"};
+    tool_succeeds("sufforge build input -o index --no-lcp");
+    flip_byte("index/sa", 3);
+    for (size_t i = 0; i < 3; i++) /* the others do not read that array */
+        tool_fails(commands[i], 1, "damaged");
+    cr_assert_eq(truncate("index/sa", 19), 0);
+    for (size_t i = 0; i < sizeof commands / sizeof *commands; i++)
+        tool_fails(commands[i], 1, "'index/sa' is damaged");
+    expect_folder(".", "index input");
 }
 
 Test(cli, statistics_add_up_and_a_dry_run_bounds_the_disk) {

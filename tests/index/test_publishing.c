@@ -156,12 +156,13 @@ Test(publishing, an_added_array_and_its_values_are_replaced_only_by_force) {
 
 Test(publishing, the_index_is_sound_wherever_replacing_an_array_fails) {
     sufforge_verify_options quick = {.size = sizeof quick, .index = "index", .quick = true};
-    for (uint64_t call = 1, seen = 1; call <= seen; call++) {
+    bool reached = true;
+    for (uint64_t call = 1; reached; call++) {
         faults = (io_faults){0};
         expect_ok(user, add_note("ab", true));
         faults = (io_faults){.fail_at = call, .error = EIO};
         (void)add_note("cd", true);
-        seen = faults.seen + 1 - (faults.seen < call);
+        reached = faults.seen >= call;
         faults = (io_faults){0};
         expect_ok(user, sufforge_verify(user->context, &quick));
     }
