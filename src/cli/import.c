@@ -1,0 +1,60 @@
+#include "cli.h"
+
+typedef struct arguments {
+    sufforge_import_options options;
+    cli_order order;
+    cli_number width;
+} arguments;
+
+#define AT(member) offsetof(arguments, member)
+
+static const cli_option OPTIONS[] = {
+    {"output", "INDEX", cli_read_text, AT(options.output), "the folder to make", 'o'},
+    {"lcp", "FILE", cli_read_text, AT(options.lcp), "the LCP array that goes with SA", 0},
+    {"order", "SYMBOLS", cli_read_order, AT(order),
+     "the order of the rows; see 'sufforge reorder --help'", 0},
+    {"reverse", NULL, cli_read_flag, AT(options.reverse), "the rows are in reversed byte order", 0},
+    {"unordered", NULL, cli_read_flag, AT(options.unordered),
+     "take any depth-first order of the suffix tree, and sort it", 0},
+    {"width", "4|5|8", cli_read_number, AT(width),
+     "the bytes of an entry in INDEX (default: the fewest that fit)", 0},
+    {"no-lcp", NULL, cli_read_flag, AT(options.no_lcp), "leave the LCP array out of INDEX", 0},
+    {0},
+};
+
+static bool run(cli *self, void *parsed) {
+    arguments *given = parsed;
+    sufforge_import_options *options = &given->options;
+    options->size = sizeof *options;
+    options->text = self->operands[0];
+    options->sa = self->operands[1];
+    options->order = given->order.given ? &given->order.order : NULL;
+    options->width = (unsigned)given->width.value;
+    options->force = self->work.force;
+    if (given->width.given && (options->width == 0 || given->width.value > 8))
+        return cli_usage(self, "--width takes one of 4|5|8");
+    if (!options->output)
+        return cli_usage(self, "no output given; add -o INDEX");
+    if (!cli_check(self, sufforge_import(self->context, options)))
+        return false;
+    cli_note_index(self, options->output);
+    return true;
+}
+
+const cli_command CLI_IMPORT = {
+    .name = "import",
+    .synopsis = "TEXT SA -o INDEX [--lcp FILE] [--unordered] [OPTIONS]",
+    .summary = "make an index from arrays that were built elsewhere",
+    .details = "Proves the arrays right, computes what is missing, and makes the index that\n"
+               "'sufforge build TEXT --format raw' would. An array has one little-endian entry\n"
+               "of 1 to 8 bytes for each byte of TEXT; its size tells the width.\n",
+    .examples = "  sufforge import corpus corpus.sa5 --lcp corpus.lcp5 -o c.idx\n"
+                "  sufforge import data data.table.bin -o d.idx\n"
+                "  sufforge import text leaves.sa --lcp leaves.lcp --unordered -o t.idx\n",
+    .least_operands = 2,
+    .most_operands = 2,
+    .effort = CLI_LONG,
+    .options = OPTIONS,
+    .arguments_bytes = sizeof(arguments),
+    .run = run,
+};
