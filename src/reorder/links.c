@@ -26,7 +26,7 @@ IO_INLINE void link_by_stack(sf_subtree *subtree, sf_rows rows, uint32_t count, 
 
 /* The stack mispredicts a branch for most joints. Nearly all links are short, though, so vectors
  * try the NEAR closest joints for 16 at once, and then FAR more for each that is left. */
-enum { LANES = 16, NEAR = 16, FAR = 64, PADDING = NEAR + FAR };
+enum { NEAR = SF_LANES, FAR = 64, PADDING = NEAR + FAR };
 
 /* False if a depth needs more than 31 bits. */
 IO_INLINE bool load_depths(int32_t *restrict depths, sf_rows rows, size_t count, unsigned width) {
@@ -47,7 +47,7 @@ SF_AVX512 IO_INLINE size_t link_near(const int32_t *depths, size_t count, uint32
     const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     __m512i joints = _mm512_add_epi32(lanes, _mm512_set1_epi32(1));
     size_t listed = 0;
-    for (size_t first = 1; first < count; first += LANES) {
+    for (size_t first = 1; first < count; first += SF_LANES) {
         __m512i own = _mm512_loadu_si512(depths + first);
         __m512i hop = _mm512_setzero_si512();
 #pragma GCC unroll 16
@@ -65,7 +65,7 @@ SF_AVX512 IO_INLINE size_t link_near(const int32_t *depths, size_t count, uint32
         __mmask16 missed = _mm512_testn_epi32_mask(hop, hop);
         _mm512_storeu_si512(unlinked + listed, _mm512_maskz_compress_epi32(missed, joints));
         listed += (size_t)__builtin_popcount(missed);
-        joints = _mm512_add_epi32(joints, _mm512_set1_epi32(LANES));
+        joints = _mm512_add_epi32(joints, _mm512_set1_epi32(SF_LANES));
     }
     return listed;
 }
@@ -76,7 +76,7 @@ SF_AVX512 IO_INLINE void link_far(const int32_t *depths, uint32_t *links, ptrdif
     int32_t depth = depths[joint];
     ptrdiff_t first = side < 0 ? joint - NEAR - FAR : joint + NEAR + 1;
     uint64_t hits = side < 0 ? 1 : (uint64_t)1 << (FAR - 1);
-    for (int lane = 0; lane < FAR; lane += LANES)
+    for (int lane = 0; lane < FAR; lane += SF_LANES)
         hits |= (uint64_t)_mm512_cmple_epi32_mask(_mm512_loadu_si512(depths + first + lane),
                                                   _mm512_set1_epi32(depth))
                 << lane;

@@ -111,7 +111,7 @@ bool sf_result_make(const sf_reordering *task, sf_slice_fn fill, void *state) {
     sf_job *job = task->job;
     sf_result result = {task, .writers = sf_calloc(job, (size_t)job->threads, sizeof(writer))};
     bool ok = result.writers != NULL;
-    for (unsigned column = 0; ok && column < task->columns; column++)
+    for (unsigned column = 0; ok && column < io_min(task->columns, SF_COLUMNS); column++)
         ok = sf_work_create(job, FILE_NAMES[column], SF_OUTPUT,
                             task->source->length * sf_column_bytes(column, task->source->width),
                             &result.files[column]);

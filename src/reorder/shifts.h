@@ -39,7 +39,7 @@ enum { SF_BLOCK = 512 };
 /* The first joints of some families. There is room for a vector after the last. */
 typedef struct sf_families {
     size_t count;
-    uint32_t joints[SF_BLOCK + 16];
+    uint32_t joints[SF_BLOCK + SF_LANES];
 } sf_families;
 
 /* Most families have at most four members, and loops over those would mispredict at every turn.

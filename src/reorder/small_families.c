@@ -1,12 +1,12 @@
 /* Families of two to four members, sorted a block at a time and without a branch. */
 #include "reorder/shifts.h"
 
-enum { FEW = 4, MOST_FAMILIES = SF_BLOCK + 16 };
+enum { FEW = 4, MOST_FAMILIES = SF_BLOCK + SF_LANES };
 #define ABSENT_TAG ((sf_tag)1 << 20)
 
-/* Lists the families of two members, and the others. Returns the number of pairs. */
-IO_INLINE size_t list_families(const sf_scan *at, uint32_t from, uint32_t to, sf_families *pairs,
-                               sf_families *others) {
+/* Lists the families of two members, and the others. */
+IO_INLINE void list_families(const sf_scan *at, uint32_t from, uint32_t to, sf_families *pairs,
+                             sf_families *others) {
     size_t pair_count = 0;
     size_t other_count = 0;
     for (uint32_t joint = from; joint < to; joint++) {
@@ -17,7 +17,7 @@ IO_INLINE size_t list_families(const sf_scan *at, uint32_t from, uint32_t to, sf
         other_count += goes_on;
     }
     others->count = other_count;
-    return pairs->count = pair_count;
+    pairs->count = pair_count;
 }
 
 IO_INLINE void sort_pair(const sf_scan *at, uint32_t joint) {
@@ -136,11 +136,11 @@ IO_INLINE void sort_listed(const sf_scan *at, const sf_families *pairs, sf_famil
         sort_pair(at, pairs->joints[i]);
     batch few;
     size_t members = take_few(at, others, &few);
-    for (size_t i = few.count; i % 16 != 0; i++)
+    for (size_t i = few.count; i % SF_LANES != 0; i++)
         for (unsigned edge = 0; edge <= FEW; edge++)
             few.edges[edge][i] = few.tags[edge % FEW][i] = 0;
-    for (size_t first = 0; first < few.count; first += 16)
-        for (size_t i = first; i < first + 16; i++)
+    for (size_t first = 0; first < few.count; first += SF_LANES)
+        for (size_t i = first; i < first + SF_LANES; i++)
             sort_few(&few, i);
     for (size_t i = 0; i < few.count; i++)
         note_few(at, &few, i);
@@ -183,15 +183,18 @@ IO_INLINE void swap_pair(const sf_scan *at, uint32_t joint) {
     at->shifts[to].joint += joint - from;
 }
 
-/* As list_families, but sorts the pairs at once unless they may hold the end of the text. */
+/* As list_families, but sorts the pairs at once unless they may hold the end of the text.
+ * Returns the number of pairs, listed or not. */
 SF_AVX512 IO_INLINE size_t sift_families(const sf_scan *at, const uint8_t ranks[256], uint32_t from,
                                          uint32_t to, sf_families *pairs, sf_families *others) {
     const __m512i sibling = _mm512_set1_epi32(SF_SIBLING);
     const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     uint32_t swapped[MOST_FAMILIES];
-    size_t counts[3] = {0};
+    size_t swapped_count = 0;
+    size_t pair_count = 0;
+    size_t other_count = 0;
     size_t all_pairs = 0;
-    for (uint32_t joint = from; joint < to; joint += 16) {
+    for (uint32_t joint = from; joint < to; joint += SF_LANES) {
         __m512i joints = _mm512_add_epi32(lanes, _mm512_set1_epi32((int)joint));
         __mmask16 inside = _mm512_cmplt_epu32_mask(joints, _mm512_set1_epi32((int)to));
         __mmask16 first =
@@ -206,15 +209,15 @@ SF_AVX512 IO_INLINE size_t sift_families(const sf_scan *at, const uint8_t ranks[
         __mmask16 inverted = are_inverted(ranks, branch) & plain;
         _mm256_mask_storeu_epi16(at->branch + joint, plain,
                                  _mm256_mask_mov_epi16(branch, inverted, turned));
-        append(swapped, &counts[0], inverted, joints);
-        append(pairs->joints, &counts[1], pair ^ plain, joints);
-        append(others->joints, &counts[2], first ^ pair, joints);
+        append(swapped, &swapped_count, inverted, joints);
+        append(pairs->joints, &pair_count, pair ^ plain, joints);
+        append(others->joints, &other_count, first ^ pair, joints);
         all_pairs += (size_t)__builtin_popcount(pair);
     }
-    for (size_t i = 0; i < counts[0]; i++)
+    for (size_t i = 0; i < swapped_count; i++)
         swap_pair(at, swapped[i]);
-    pairs->count = counts[1];
-    others->count = counts[2];
+    pairs->count = pair_count;
+    others->count = other_count;
     return all_pairs;
 }
 
@@ -227,16 +230,17 @@ SF_AVX512 static size_t sort_with_vectors(sf_subtree *subtree, sf_scan at, uint3
 }
 #endif
 
+/* Returns the number of pairs. */
 static size_t sort_block(sf_subtree *subtree, sf_scan at, uint32_t from, uint32_t to,
                          sf_families *rest) {
 #ifdef __x86_64__
     if (subtree->avx512)
         return sort_with_vectors(subtree, at, from, to, rest);
 #endif
-    sf_families pairs;
-    size_t all_pairs = list_families(&at, from, to, &pairs, rest);
+    sf_families pairs = {0};
+    list_families(&at, from, to, &pairs, rest);
     sort_listed(&at, &pairs, rest, &subtree->tally);
-    return all_pairs;
+    return pairs.count;
 }
 
 void sf_sort_small_families(sf_subtree *subtree, const sf_scan *scan, uint32_t from, uint32_t to,

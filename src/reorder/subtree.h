@@ -16,9 +16,9 @@ typedef struct sf_subtree {
     bool avx512;
     sf_tag tags[256];
     uint32_t *left, *right; /* see sf_link_joints */
-    uint32_t *list;
+    uint32_t *list;         /* of any rows or joints */
     sf_shift *shifts;
-    uint16_t *branch;
+    uint16_t *branch; /* in the new order */
     sf_tally tally;
 } sf_subtree;
 
@@ -39,6 +39,9 @@ IO_CHECKED bool sf_subtree_permute(sf_subtree *subtree, sf_rows from, size_t cou
  * that is of the same family. Spoils `list` and `shifts`. */
 void sf_link_joints(sf_subtree *subtree, sf_rows rows, size_t count);
 enum { SF_SIBLING = 1 };
+
+/* The joints in a vector. */
+enum { SF_LANES = 16 };
 
 /* Entries that the tables have to spare, for vector loads and stores. */
 enum { SF_SUBTREE_MARGIN = 256 };
