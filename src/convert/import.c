@@ -31,8 +31,10 @@ static bool copy_in(sf_job *job, const sf_arrays *shape, io_file *given, const c
     uint64_t length = shape->length;
     uint64_t bad_row = 0;
     io_file copy = {0};
-    sf_recoding recoding = {
-        .from = {given}, .to = {&copy, shape->width}, .entries = length, .largest = length - 1};
+    sf_recoding recoding = {.from = {.file = given},
+                            .to = {&copy, shape->width},
+                            .entries = length,
+                            .largest = length - 1};
     sf_stage_begin(job, length, "read %s", io_path_name(given->path));
     bool ok = find_width(job, given, length, &recoding.from.width) &&
               sf_work_create(job, name, place, length * shape->width, &copy) &&

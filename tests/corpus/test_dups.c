@@ -62,7 +62,7 @@ static void expect_stripped(const sample *corpus, const uint8_t *covered) {
 
 static void expect_dups(caller *self, const sample *corpus, size_t length, bool keep_first,
                         bool strips) {
-    collector found = {corpus, .covered = calloc(corpus->length + 1, 1)};
+    collector found = {corpus, .covered = calloc(corpus->starts[corpus->records], 1)};
     sufforge_dups_summary summary = {.size = sizeof summary};
     sufforge_dups_options options = {.size = sizeof options,
                                      .index = "idx",
