@@ -1,15 +1,18 @@
-#include "cli.h"
+#include "info_profile.h"
 
 #include <inttypes.h>
-#include <jansson.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 typedef struct arguments {
-    bool json;
+    bool lcp, histogram, json;
 } arguments;
 
 static const cli_option OPTIONS[] = {
+    {"lcp", NULL, cli_read_flag, offsetof(arguments, lcp),
+     "add the mean and longest LCP, the longest repeat and the distinct substrings", 0},
+    {"histogram", NULL, cli_read_flag, offsetof(arguments, histogram),
+     "as --lcp, and draw the LCP values", 0},
     {"json", NULL, cli_read_flag, offsetof(arguments, json), "print a JSON object", 0},
     {0},
 };
@@ -56,7 +59,7 @@ static void print_order(cli *self, const sufforge_info *info) {
         cli_print(self, "%-12s--order '%s'\n", "order", order.text);
 }
 
-static bool print_table(cli *self, const sufforge_index *index) {
+static void print_table(cli *self, const sufforge_index *index) {
     const sufforge_info *info = sufforge_index_info(index);
     spelling separator = {0};
     spell(&separator, info->separator);
@@ -73,7 +76,6 @@ static bool print_table(cli *self, const sufforge_index *index) {
         cli_print(self, "%-12s%-13s%10s\n", i == 0 ? "files" : "", file->name,
                   sufforge_show_size(file->bytes, size));
     }
-    return true;
 }
 
 static json_t *files_json(const sufforge_index *index) {
@@ -90,7 +92,7 @@ static json_t *files_json(const sufforge_index *index) {
     return files;
 }
 
-static bool print_json(cli *self, const sufforge_index *index) {
+static bool print_json(cli *self, const sufforge_index *index, const sufforge_profile *profile) {
     const sufforge_info *info = sufforge_index_info(index);
     json_t *root = json_pack(
         "{sI sI si ss ss ss ss* sb si si so}", "length", (json_int_t)info->length, "records",
@@ -98,31 +100,54 @@ static bool print_json(cli *self, const sufforge_index *index) {
         "alphabet", alphabet_of(info).text, "format", info->format_name, "field", info->field,
         "upper_cased", info->upper_cased, "separator", info->separator, "format_version",
         (int)info->format_version, "files", files_json(index));
-    char *text = root ? json_dumps(root, JSON_INDENT(2)) : NULL;
+    bool whole =
+        root && (!profile || json_object_set_new(root, "lcp", cli_profile_json(profile)) == 0);
+    char *text = whole ? json_dumps(root, JSON_INDENT(2)) : NULL;
     bool ok = text ? cli_print(self, "%s\n", text) : cli_fail(self, "the system is out of memory");
     free(text);
     json_decref(root);
     return ok;
 }
 
+static bool print_all(cli *self, const arguments *given, const sufforge_index *index,
+                      const sufforge_profile *profile) {
+    if (given->json)
+        return print_json(self, index, profile);
+    print_table(self, index);
+    if (profile)
+        cli_print_profile(self, profile);
+    if (given->histogram)
+        cli_draw_histogram(self, profile);
+    return true;
+}
+
 static bool run(cli *self, void *parsed) {
     const arguments *given = parsed;
+    bool reads_lcp = given->lcp || given->histogram;
+    const sufforge_profile *profile = NULL;
     sufforge_index *index;
-    bool ok = cli_check(self, sufforge_open(self->context, self->operands[0], &index)) &&
-              (given->json ? print_json(self, index) : print_table(self, index));
+    bool ok =
+        cli_check(self, sufforge_open(self->context, self->operands[0], &index)) &&
+        (!reads_lcp || cli_check(self, sufforge_profile_new(self->context, index, &profile))) &&
+        print_all(self, given, index, profile);
+    sufforge_profile_free(profile);
     sufforge_close(index);
     return ok;
 }
 
 const cli_command CLI_INFO = {
     .name = "info",
-    .synopsis = "INDEX [--json]",
+    .synopsis = "INDEX [--lcp] [--histogram] [--json] [OPTIONS]",
     .summary = "describe an index",
-    .details = "Prints the length, records, width, order, alphabet and files of an index.\n",
+    .details = "Prints the length, records, width, order, alphabet and files of an index.\n"
+               "Only --lcp and --histogram read an array. Their figures are those of the whole\n"
+               "text, in which a separator is a symbol like any other.\n",
     .examples = "  sufforge info g.idx\n"
+                "  sufforge info g.idx --histogram\n"
                 "  sufforge info g.idx --json | jq .length\n",
     .least_operands = 1,
     .most_operands = 1,
+    .effort = CLI_LONG,
     .options = OPTIONS,
     .arguments_bytes = sizeof(arguments),
     .run = run,

@@ -118,3 +118,37 @@ Test(profile, damage_is_an_error) {
     cr_assert_null(profile);
     caller_free(self);
 }
+
+Test(profile, info_adds_its_figures_on_request) {
+    build_file("m", "mississippi");
+    cr_assert_null(strstr(tool_succeeds("sufforge info idx")->out, "mean"));
+    cr_assert_null(strstr(tool_succeeds("sufforge info idx --lcp")->out, "#"));
+    expect_part(tool_succeeds("sufforge info idx --histogram")->out,
+                "mean lcp    1.182\n"
+                "longest lcp 4\n"
+                "repeat at   m\t1\t5\n"
+                "            m\t4\t8\n"
+                "substrings  53 distinct\n"
+                "lcp rows    0 to 0  4 ########################################\n"
+                "            1 to 1  4 ########################################\n"
+                "            2 to 3  2 ####################\n"
+                "            4 to 7  1 ##########\n");
+    build_file("in.fa", ">a\nGA\n>b\nCA\n>c\nCT\n");
+    expect_part(tool_succeeds("sufforge info idx --lcp")->out,
+                "a\t1\t4\t(past the record's end)\n");
+    build_file("empty", "");
+    expect_part(tool_succeeds("sufforge info idx --histogram")->out, "substrings  0 distinct\n");
+    tool_fails("sufforge build m -o bare --no-lcp -q && sufforge info bare --lcp", 1,
+               "sufforge lcp bare");
+}
+
+Test(profile, info_gives_its_figures_as_json) {
+    build_file("in.fa", ">a\nGC\n>b\nAGC\n");
+    expect_part(tool_succeeds("sufforge info idx --lcp --json | tr -d ' \\n'")->out,
+                "\"lcp\":{\"mean\":0.5,\"longest\":2,\"longest_repeat\":["
+                "{\"record\":\"a\",\"start\":0,\"end\":2,\"position\":0},"
+                "{\"record\":\"b\",\"start\":1,\"end\":3,\"position\":4}],"
+                "\"distinct_substrings\":\"18\",\"histogram\":["
+                "{\"least\":0,\"most\":0,\"rows\":4},{\"least\":1,\"most\":1,\"rows\":1},"
+                "{\"least\":2,\"most\":3,\"rows\":1}]}");
+}
