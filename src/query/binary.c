@@ -5,6 +5,7 @@
 #include "query/guide.h"
 
 #define PIECE_BYTES (4 * SF_KIB)
+#define CACHE_LINE 64
 
 typedef struct binary {
     const sf_arrays *arrays;
@@ -73,6 +74,10 @@ IO_INLINE uint64_t middle(const lane *search) {
     return search->low + (search->high - search->low) / 2;
 }
 
+IO_INLINE void prefetch_middle(const binary *self, const lane *search) {
+    sf_probe_prefetch(&self->sa, middle(search) * self->arrays->width);
+}
+
 /* Halves the rows in question. What the search for the start learns bounds that for the end. */
 IO_INLINE void narrow(lane *search, int order) {
     uint64_t row = middle(search);
@@ -104,7 +109,9 @@ static bool fetch_suffixes(const binary *self, lane *lanes, size_t busy) {
         search->position = sf_probe_entry(&self->sa, middle(search), arrays->width);
         if (search->position >= arrays->length)
             return sf_probe_fail(&self->sa);
+        uint64_t reach = search->position + io_min(search->needle.length, CACHE_LINE) - 1;
         sf_probe_prefetch(&self->text, search->position);
+        sf_probe_prefetch(&self->text, io_min(reach, arrays->length - 1));
     }
     return true;
 }
@@ -116,7 +123,7 @@ static size_t compare_suffixes(const binary *self, lane *lanes, size_t busy) {
         lane *search = &lanes[i];
         narrow(search, compare(self, search->position, search->needle, spare));
         if (settle(search))
-            sf_probe_prefetch(&self->sa, middle(search) * self->arrays->width);
+            prefetch_middle(self, search);
         else
             *search = lanes[--busy];
     }
@@ -133,7 +140,8 @@ static void search_all(const void *state, const sf_needle *needles, size_t count
         for (; next < count && busy < SF_SEARCH_LANES; next++) {
             lanes[busy] = (lane){needles[next], &rows[next], rows[next].from, rows[next].to,
                                  .ending = {0, rows[next].to}};
-            busy += settle(&lanes[busy]);
+            if (settle(&lanes[busy]))
+                prefetch_middle(self, &lanes[busy++]);
         }
         if (!fetch_suffixes(self, lanes, busy))
             return;
