@@ -93,13 +93,16 @@ IO_INLINE uint64_t count_symbol(const uint8_t *symbols, size_t count, uint8_t sy
     return found;
 }
 
-/* How often a symbol occurs in the BWT above a row. */
-static uint64_t occurrences(const backward *self, uint64_t row, uint8_t symbol) {
+/* Of a symbol among stored ones that lie in one block. */
+static uint64_t count_within(const backward *self, uint64_t from, uint64_t to, uint8_t symbol) {
     uint8_t spare[SF_RANK_LONGEST_BLOCK];
-    uint64_t stored = stored_above(self, row);
-    size_t rest = stored & io_low_bits(self->shape.block_bits);
+    return count_symbol(sf_probe_read(&self->bwt, from, to - from, spare), to - from, symbol);
+}
+
+/* Of a symbol among the first `stored`. */
+static uint64_t count_before(const backward *self, uint64_t stored, uint8_t symbol) {
     return sf_probe_entry(&self->rank, rank_entry(self, stored, symbol), self->arrays->width) +
-           count_symbol(sf_probe_read(&self->bwt, stored - rest, rest, spare), rest, symbol);
+           count_within(self, stored & ~io_low_bits(self->shape.block_bits), stored, symbol);
 }
 
 /* From the rows of a string to those of the string with a symbol before it. */
@@ -107,8 +110,11 @@ static sf_range extend(const backward *self, sf_range rows, uint8_t symbol) {
     uint64_t total = self->arrays->counts[symbol];
     if (total == 0)
         return (sf_range){0};
-    uint64_t from = occurrences(self, rows.from, symbol);
-    uint64_t to = occurrences(self, rows.to, symbol);
+    sf_range stored = {stored_above(self, rows.from), stored_above(self, rows.to)};
+    uint64_t from = count_before(self, stored.from, symbol);
+    uint64_t to = (stored.from ^ stored.to) >> self->shape.block_bits
+                      ? count_before(self, stored.to, symbol)
+                      : from + count_within(self, stored.from, stored.to, symbol);
     if (from <= to && to <= total)
         return (sf_range){self->first_row[symbol] + from, self->first_row[symbol] + to};
     sf_probe_fail(&self->rank);

@@ -6,6 +6,7 @@
 
 #define PIECE_BYTES (4 * SF_KIB)
 #define CACHE_LINE 64
+#define HELD_BYTES (2 * SF_KIB)
 
 typedef struct binary {
     const sf_arrays *arrays;
@@ -20,6 +21,11 @@ typedef struct lane {
     uint64_t position;  /* of the middle one's suffix */
     sf_range ending;    /* where the matches may end; `from` is 0 until one is seen */
     bool seeks_end;
+
+    /* Where `sa` is not mapped, the last rows in question are read at once. */
+    uint8_t *room;       /* of HELD_BYTES */
+    const uint8_t *held; /* the entries from row `first_held` on; NULL if there are none yet */
+    uint64_t first_held;
 } lane;
 
 static bool open_binary(void *state, sf_job *job, sf_index *index) {
@@ -103,10 +109,22 @@ IO_INLINE bool settle(lane *search) {
     return search->low < search->high;
 }
 
+IO_INLINE uint64_t middle_position(const binary *self, lane *search) {
+    unsigned width = self->arrays->width;
+    if (!search->held) {
+        uint64_t bytes = (search->ending.to - search->low) * width;
+        if (bytes > sf_limit(self->sa.job, HELD_BYTES))
+            return sf_probe_entry(&self->sa, middle(search), width);
+        search->held = sf_probe_fetch(&self->sa, search->low * width, bytes, search->room);
+        search->first_held = search->low;
+    }
+    return io_load(search->held + (middle(search) - search->first_held) * width, width);
+}
+
 static bool fetch_suffixes(const binary *self, lane *lanes, size_t busy) {
     const sf_arrays *arrays = self->arrays;
     for (lane *search = lanes; search < lanes + busy; search++) {
-        search->position = sf_probe_entry(&self->sa, middle(search), arrays->width);
+        search->position = middle_position(self, search);
         if (search->position >= arrays->length)
             return sf_probe_fail(&self->sa);
         uint64_t reach = search->position + io_min(search->needle.length, CACHE_LINE) - 1;
@@ -122,10 +140,13 @@ static size_t compare_suffixes(const binary *self, lane *lanes, size_t busy) {
     for (size_t i = busy; i-- > 0;) {
         lane *search = &lanes[i];
         narrow(search, compare(self, search->position, search->needle, spare));
-        if (settle(search))
+        if (settle(search)) {
             prefetch_middle(self, search);
-        else
+        } else {
+            uint8_t *room = search->room;
             *search = lanes[--busy];
+            lanes[busy].room = room;
+        }
     }
     return busy;
 }
@@ -133,13 +154,21 @@ static size_t compare_suffixes(const binary *self, lane *lanes, size_t busy) {
 static void search_all(const void *state, const sf_needle *needles, size_t count, sf_range *rows) {
     const binary *self = state;
     lane lanes[SF_SEARCH_LANES];
+    uint8_t rooms[SF_SEARCH_LANES][HELD_BYTES];
     size_t busy = 0;
+    for (size_t i = 0; i < SF_SEARCH_LANES; i++)
+        lanes[i].room = rooms[i];
     for (size_t at = 0; at < count; at += SF_SEARCH_LANES)
         sf_guide_bound(&self->guide, needles + at, io_min(SF_SEARCH_LANES, count - at), rows + at);
     for (size_t next = 0; next < count || busy > 0;) {
         for (; next < count && busy < SF_SEARCH_LANES; next++) {
-            lanes[busy] = (lane){needles[next], &rows[next], rows[next].from, rows[next].to,
-                                 .ending = {0, rows[next].to}};
+            lanes[busy] = (lane){needles[next],
+                                 &rows[next],
+                                 rows[next].from,
+                                 rows[next].to,
+                                 .ending = {0, rows[next].to},
+                                 .room = lanes[busy].room,
+                                 .held = self->sa.mapped};
             if (settle(&lanes[busy]))
                 prefetch_middle(self, &lanes[busy++]);
         }
