@@ -18,7 +18,7 @@
 
 #define STACK_BYTES (256 * SF_KIB)
 #define STREAM_BYTES SF_MIB
-enum { BATCH = 4096 };
+enum { BATCH = 4096, THIN_ROWS = 1024 };
 
 typedef struct row {
     uint64_t start;  /* counted from 1, so that 0 can stand beyond both ends of the rows */
@@ -46,7 +46,7 @@ typedef struct scan {
 IO_INLINE void settle(const sweep *self, uint64_t start, row one, row other) {
     uint64_t length = io_max(one.shared, other.shared);
     uint64_t source =
-        io_max(one.shared == length ? one.start : 0, other.shared == length ? other.start : 0);
+        io_max(one.start * (one.shared == length), other.start * (other.shared == length));
     uint8_t *result = sf_permute_push(&self->results, start - 1);
     io_store64(result, length);
     io_store64(result + self->width, (length > 0 ? source : start) - 1);
@@ -68,6 +68,36 @@ IO_INLINE bool offer(sweep *self, row next) {
     return true;
 }
 
+/* Strikes out all peaks of a batch at once, round after round, and returns how many rows are left.
+ * That settles most rows without the stack's branches, which no processor can foresee. */
+static size_t thin_out(sweep self, row *rows, size_t count) {
+    uint16_t peaks[THIN_ROWS];
+    uint16_t others[THIN_ROWS];
+    for (size_t struck = count; count > 2 && struck > count / 8; count -= struck) {
+        struck = 0;
+        for (size_t i = 1; i < count - 1; i++) {
+            peaks[struck] = others[i - struck] = (uint16_t)i;
+            struck += rows[i].start > io_max(rows[i - 1].start, rows[i + 1].start);
+        }
+        others[count - 1 - struck] = (uint16_t)(count - 1);
+        for (size_t i = 0; i < struck; i++) {
+            row *peak = &rows[peaks[i]];
+            settle(&self, peak->start, (row){peak[-1].start, peak->shared}, peak[1]);
+            peak[1].shared = io_min(peak[1].shared, peak->shared);
+        }
+        for (size_t i = 1; i < count - struck; i++)
+            rows[i] = rows[others[i]];
+    }
+    return count;
+}
+
+static size_t read_rows(sf_leaves *leaves, row *rows) {
+    size_t count = 0;
+    for (sf_leaf leaf; count < THIN_ROWS && sf_leaves_next(leaves, &leaf);)
+        rows[count++] = (row){leaf.position + 1, leaf.before};
+    return count;
+}
+
 static sweep sweep_of(scan *self, sf_stack *stack, int worker) {
     stack->worker = worker;
     return (sweep){stack, sf_permute_inlet_of(&self->by_position, worker), self->arrays->width,
@@ -84,8 +114,12 @@ static bool sweep_part(void *state, int worker, uint64_t part) {
                    sf_part(self->arrays->length, part, (uint64_t)job->threads),
                    self->buffers + (size_t)worker * SF_LEAVES_BYTES);
     bool ok = true;
-    for (sf_leaf leaf; ok && sf_leaves_next(&leaves, &leaf);)
-        ok = offer(&rows, (row){leaf.position + 1, leaf.before});
+    row batch[THIN_ROWS];
+    for (size_t count; ok && (count = read_rows(&leaves, batch)) > 0;) {
+        count = thin_out(rows, batch, count);
+        for (size_t i = 0; ok && i < count; i++)
+            ok = offer(&rows, batch[i]);
+    }
     sf_leaves_close(&leaves);
     self->stacks[part] = stack;
     return sf_alive(job);
