@@ -31,19 +31,19 @@ const char *const *sf_quasi_sources(const sf_quasi_algorithm *algorithm) {
     return algorithm->in_memory ? text : rows;
 }
 
-bool sf_quasi_plan(sf_job *job, const sf_quasi_algorithm *algorithm, const sf_index *index) {
-    uint64_t length = index->arrays.length;
-    if (algorithm->in_memory)
-        return sf_plan_in_memory(job, length, sf_dist_memory(algorithm->in_memory, length),
-                                 algorithm->name, "--algorithm scan works in any budget");
-    sf_job_plan(job, length);
-    return sf_index_require(job, index, "lcp") != NULL;
+bool sf_quasi_check(sf_job *job, const sf_quasi_algorithm *algorithm, const sf_index *index) {
+    if (!algorithm->in_memory)
+        return sf_index_require(job, index, "lcp") != NULL;
+    return sf_require_memory(job, sf_dist_memory(algorithm->in_memory, index->arrays.length),
+                             algorithm->name, "--algorithm scan works in any budget");
 }
 
 bool sf_quasi(sf_job *job, const sf_quasi_algorithm *algorithm, const sf_arrays *arrays) {
     if (sf_work_has(job, SF_LPF_NAME) && sf_work_has(job, SF_LPF_SOURCE_NAME))
         return true;
     uint64_t bytes = arrays->length * arrays->width;
+    if (!algorithm->in_memory)
+        sf_job_plan(job, arrays->length);
     size_t mark = sf_mark(job);
     io_file lpf = {0};
     io_file source = {0};

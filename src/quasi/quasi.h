@@ -16,11 +16,11 @@ IO_CHECKED const sf_quasi_algorithm *sf_quasi_named(sf_job *job, const char *nam
 /* The files that it reads, ending in NULL. */
 const char *const *sf_quasi_sources(const sf_quasi_algorithm *algorithm);
 
-/* Fails if the index lacks one of those, or the budget is too small. It calls sf_job_plan. */
-IO_CHECKED bool sf_quasi_plan(sf_job *job, const sf_quasi_algorithm *algorithm,
-                              const sf_index *index);
+/* Fails if the index lacks one of those, or the budget is too small. */
+IO_CHECKED bool sf_quasi_check(sf_job *job, const sf_quasi_algorithm *algorithm,
+                               const sf_index *index);
 
-/* Resumable. Keeps the two arrays as work files. */
+/* Resumable. Keeps the two arrays as work files. It calls sf_job_plan itself. */
 IO_CHECKED bool sf_quasi(sf_job *job, const sf_quasi_algorithm *algorithm, const sf_arrays *arrays);
 
 IO_CHECKED bool sf_lz77(sf_job *job, const sf_index *index, sufforge_factor_fn receive, void *user);

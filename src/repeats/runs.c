@@ -142,9 +142,10 @@ bool sf_runs(sf_job *job, const sf_index *index, const sufforge_runs_options *op
         .job = job, .index = index, .options = options, .receive = receive, .user = user};
     uint64_t need = sf_ranks_memory(arrays) + SF_FINDINGS_BYTES + SF_RECORDS_MEMORY + STACK_BYTES +
                     16 * IO_ALIGN;
-    if (!sf_plan_in_memory(job, arrays->length, need, "runs",
+    if (!sf_require_memory(job, need, "runs",
                            "no run crosses a record, so an index of fewer records needs less, and "
-                           "'sufforge repeats' works in any budget"))
+                           "'sufforge repeats' works in any budget") ||
+        !sf_plan_around(job, arrays->length, need))
         return false;
     size_t mark = sf_mark(job);
     bool ok = sf_index_check(job, index, sources) && sf_findings_open(&self.runs, job, index) &&

@@ -4,9 +4,11 @@
 
 #include "runtime/job.h"
 
-/* As sf_job_plan, but leaves `need` bytes in the arena. If there are not so many, it fails with
- * the --memory that `who` needs, and with `alternative`. */
-IO_CHECKED bool sf_plan_in_memory(sf_job *job, uint64_t length, uint64_t need, const char *who,
+/* Fails unless `need` bytes are left, with the --memory that `who` needs, and `alternative`. */
+IO_CHECKED bool sf_require_memory(sf_job *job, uint64_t need, const char *who,
                                   const char *alternative);
+
+/* As sf_job_plan, but leaves `need` bytes in the arena. */
+IO_CHECKED bool sf_plan_around(sf_job *job, uint64_t length, uint64_t need);
 
 #endif

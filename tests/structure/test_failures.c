@@ -142,6 +142,27 @@ Test(failures, in_memory_algorithms_refuse_and_state_a_need_that_is_enough) {
     sample_free(&subject);
 }
 
+Test(failures, long_records_of_separators_may_outgrow_the_budget) {
+    enum { HALF = 1500000 };
+    static const char *const inputs[] = {"0", "1"};
+    uint8_t *zeros = calloc(HALF, 1);
+    write_file(inputs[0], zeros, HALF);
+    write_file(inputs[1], zeros, HALF);
+    free(zeros);
+    sample subject = {.context = sufforge_context_new()};
+    sufforge_build_options build = {.size = sizeof build,
+                                    .inputs = inputs,
+                                    .input_count = 2,
+                                    .output = SAMPLE_INDEX,
+                                    .algorithm = "sais"};
+    expect_ok(&subject, sufforge_build(subject.context, &build));
+    expect_ok(&subject, sufforge_open(subject.context, SAMPLE_INDEX, &subject.index));
+    sample_limit(&subject, 1, 0);
+    expect_failure(&subject, call(&subject, RUNS, true), SUFFORGE_ERROR_MEMORY, "needs about");
+    expect_failure(&subject, call(&subject, REPEATS, true), SUFFORGE_ERROR_MEMORY, "--separator");
+    sample_free(&subject);
+}
+
 Test(failures, senseless_options_are_usage_errors) {
     sample subject = sample_of_kind(TEXT_BINARY, 50);
     sufforge_context *context = subject.context;
