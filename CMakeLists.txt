@@ -1,12 +1,23 @@
 cmake_minimum_required(VERSION 3.16)
-project(sufforge VERSION 0.1.0 LANGUAGES C
+
+file(STRINGS include/sufforge/context.h sufforge_version REGEX "^#define SUFFORGE_VERSION ")
+string(REGEX MATCH "[0-9.]+" sufforge_version "${sufforge_version}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/sufforge/context.h)
+
+project(sufforge VERSION ${sufforge_version} LANGUAGES C
         DESCRIPTION "Out-of-core suffix and LCP arrays, re-sortable under any alphabet order")
 
-if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE
-   AND NOT CMAKE_CONFIGURATION_TYPES)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+# Inside another project, the default is the libraries alone.
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" sufforge_on_top)
+if(sufforge_on_top)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
 endif()
 
+option(SUFFORGE_TOOLS "Build the command-line tools" ${sufforge_on_top})
+option(SUFFORGE_INSTALL "Make the rules for installing" ${sufforge_on_top})
 option(SUFFORGE_TESTS "Build the tests (needs Criterion and libdivsufsort)" OFF)
 option(SUFFORGE_BENCH "Build the benchmark programs (needs libdivsufsort)" OFF)
 option(SUFFORGE_WERROR "Treat compiler warnings as errors" OFF)
@@ -14,18 +25,27 @@ option(SUFFORGE_SANITIZE "Build with ASan and UBSan" OFF)
 option(SUFFORGE_FUZZ "Build the fuzzers, with ASan and UBSan (needs clang)" OFF)
 option(SUFFORGE_MPI "Build sufforge-mpi where MPI is found" ON)
 option(SUFFORGE_URING "Use liburing where it is found" ON)
+option(SUFFORGE_DEFLATE "Use libdeflate where it is found" ON)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/Flags.cmake)
 include(cmake/Library.cmake)
-include(cmake/Tools.cmake)
+if(SUFFORGE_TOOLS OR SUFFORGE_TESTS)
+  include(cmake/Tools.cmake)
+endif()
+if(SUFFORGE_INSTALL)
+  include(cmake/Install.cmake)
+  if(sufforge_on_top)
+    include(cmake/Packages.cmake)
+  endif()
+endif()
 
 if(SUFFORGE_TESTS)
   enable_testing()
+  add_subdirectory(examples)
   add_subdirectory(tests)
 endif()
 if(SUFFORGE_FUZZ)

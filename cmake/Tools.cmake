@@ -23,3 +23,12 @@ if(SUFFORGE_MPI AND MPI_C_FOUND)
 else()
   message(STATUS "sufforge: building without sufforge-mpi")
 endif()
+
+# The man page comes from the tables that --help prints, by a program that must run here.
+if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
+  sufforge_tool(sufforge_manual_writer write-manual packaging/write_manual.c)
+  add_custom_command(OUTPUT sufforge.1
+    COMMAND sufforge_manual_writer < ${PROJECT_SOURCE_DIR}/packaging/sufforge.1.in > sufforge.1
+    DEPENDS sufforge_manual_writer packaging/sufforge.1.in)
+  add_custom_target(sufforge_manual ALL DEPENDS sufforge.1)
+endif()

@@ -1,0 +1,31 @@
+# A separate project in C++ that finds sufforge in the way that USE names: find_package,
+# pkg-config, or a git URL for FetchContent.
+
+cmake_minimum_required(VERSION 3.16)
+project(consumer LANGUAGES CXX)
+
+if(USE STREQUAL "find_package")
+  find_package(sufforge 0.1 REQUIRED)
+elseif(USE STREQUAL "pkg-config")
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(SUFFORGE REQUIRED IMPORTED_TARGET GLOBAL sufforge)
+  add_library(sufforge::sufforge ALIAS PkgConfig::SUFFORGE)
+  list(TRANSFORM SUFFORGE_STATIC_LDFLAGS REPLACE "^-lsufforge$" "-l:libsufforge.a")
+  add_library(sufforge::static INTERFACE IMPORTED)
+  target_include_directories(sufforge::static INTERFACE ${SUFFORGE_INCLUDE_DIRS})
+  target_link_libraries(sufforge::static INTERFACE ${SUFFORGE_STATIC_LDFLAGS})
+else()
+  include(FetchContent)
+  FetchContent_Declare(sufforge GIT_REPOSITORY ${USE} GIT_TAG HEAD)
+  FetchContent_MakeAvailable(sufforge)
+  get_directory_property(strays DIRECTORY ${sufforge_SOURCE_DIR} BUILDSYSTEM_TARGETS)
+  list(FILTER strays EXCLUDE REGEX "^sufforge_")
+  if(strays OR CMAKE_BUILD_TYPE)
+    message(FATAL_ERROR "sufforge changed its parent: ${strays} ${CMAKE_BUILD_TYPE}")
+  endif()
+endif()
+
+add_executable(with_shared main.cpp)
+target_link_libraries(with_shared PRIVATE sufforge::sufforge)
+add_executable(with_static main.cpp)
+target_link_libraries(with_static PRIVATE sufforge::static)
