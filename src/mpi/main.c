@@ -1,59 +1,81 @@
 /* sufforge-mpi: the same commands, with MPI as the library's cluster. */
 #include "../cli/cli.h"
 
+#include <math.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <sys/resource.h>
 #include <time.h>
 
 /* What MPI's buffers may add to the memory that it holds once it has started. */
-#define TRANSPORT_GROWTH ((uint64_t)4 << 20)
+#define TRANSPORT_GROWTH ((uint64_t)1536 << 10)
+#define TRANSPORT_GROWTH_PER_RANK ((uint64_t)64 << 10)
+
+/* The memory of a process that has just started without MPI, which the library allows for. */
+#define BARE_PROCESS ((uint64_t)2560 << 10)
+
+/* MPI's own waits spin, and starve whichever rank or thread shares the core. Ours doze off. */
+#define SPIN_SECONDS 100e-6
+#define NAP_NANOSECONDS 50000
 
 /* How long a rank that has failed waits for the others to fail alike. */
 #define PATIENCE_SECONDS 1.0
 
+/* False if a request fails, or is still open after `patience` seconds. */
+static bool await(int count, MPI_Request *requests, double patience) {
+    double start = MPI_Wtime();
+    for (int done = 0; MPI_Testall(count, requests, &done, MPI_STATUSES_IGNORE) == MPI_SUCCESS;) {
+        double waited = MPI_Wtime() - start;
+        if (done || waited > patience)
+            return done;
+        if (waited > SPIN_SECONDS)
+            (void)nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+    }
+    return false;
+}
+
 static bool gather(void *user, const void *mine, void *all, size_t bytes) {
+    MPI_Request request;
     (void)user;
-    return MPI_Allgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, MPI_COMM_WORLD) ==
-           MPI_SUCCESS;
+    return MPI_Iallgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, MPI_COMM_WORLD,
+                          &request) == MPI_SUCCESS &&
+           await(1, &request, INFINITY);
 }
 
 static bool exchange(void *user, int to, const void *send, size_t send_bytes, int from,
                      void *receive, size_t receive_bytes) {
+    MPI_Request requests[2];
     (void)user;
-    return MPI_Sendrecv(send, (int)send_bytes, MPI_BYTE, send_bytes ? to : MPI_PROC_NULL, 0,
-                        receive, (int)receive_bytes, MPI_BYTE, receive_bytes ? from : MPI_PROC_NULL,
-                        0, MPI_COMM_WORLD, MPI_STATUS_IGNORE) == MPI_SUCCESS;
+    return MPI_Irecv(receive, (int)receive_bytes, MPI_BYTE, receive_bytes ? from : MPI_PROC_NULL, 0,
+                     MPI_COMM_WORLD, &requests[0]) == MPI_SUCCESS &&
+           MPI_Isend(send, (int)send_bytes, MPI_BYTE, send_bytes ? to : MPI_PROC_NULL, 0,
+                     MPI_COMM_WORLD, &requests[1]) == MPI_SUCCESS &&
+           await(2, requests, INFINITY);
 }
 
 static bool describe(sufforge_cluster *cluster) {
     struct rusage usage;
     *cluster = (sufforge_cluster){.size = sizeof *cluster, .gather = gather, .exchange = exchange};
-    if (getrusage(RUSAGE_SELF, &usage) != 0)
+    if (getrusage(RUSAGE_SELF, &usage) != 0 ||
+        MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN) != MPI_SUCCESS ||
+        MPI_Comm_rank(MPI_COMM_WORLD, &cluster->rank) != MPI_SUCCESS ||
+        MPI_Comm_size(MPI_COMM_WORLD, &cluster->ranks) != MPI_SUCCESS)
         return false;
-    cluster->resident_bytes = (uint64_t)usage.ru_maxrss * 1024 + TRANSPORT_GROWTH;
-    return MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN) == MPI_SUCCESS &&
-           MPI_Comm_rank(MPI_COMM_WORLD, &cluster->rank) == MPI_SUCCESS &&
-           MPI_Comm_size(MPI_COMM_WORLD, &cluster->ranks) == MPI_SUCCESS;
+    uint64_t resident = (uint64_t)usage.ru_maxrss * 1024;
+    cluster->resident_bytes = (resident > BARE_PROCESS ? resident - BARE_PROCESS : 0) +
+                              TRANSPORT_GROWTH +
+                              TRANSPORT_GROWTH_PER_RANK * (uint64_t)cluster->ranks;
+    return true;
 }
 
 /* Finds the worst exit code. False if this rank has failed and the others do not come: they are
  * then waiting for it somewhere in the job. */
 static bool agree_on_exit(MPI_Comm farewell, int *code) {
-    int mine = *code;
-    int worst;
     MPI_Request request;
-    double deadline = MPI_Wtime() + PATIENCE_SECONDS;
-    if (MPI_Iallreduce(&mine, &worst, 1, MPI_INT, MPI_MAX, farewell, &request) != MPI_SUCCESS)
-        return false;
-    for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS;) {
-        if (done)
-            *code = worst;
-        if (done || (mine != CLI_SUCCESS && MPI_Wtime() > deadline))
-            return done;
-        (void)nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
-    }
-    return false;
+    double patience = *code == CLI_SUCCESS ? INFINITY : PATIENCE_SECONDS;
+    return MPI_Iallreduce(MPI_IN_PLACE, code, 1, MPI_INT, MPI_MAX, farewell, &request) ==
+               MPI_SUCCESS &&
+           await(1, &request, patience);
 }
 
 static int end_all_ranks(const char *reason) {
