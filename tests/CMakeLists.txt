@@ -1,4 +1,4 @@
-# One Criterion program for each folder of tests.
+# One Criterion program for each folder of tests, and a few scripts.
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
@@ -29,3 +29,19 @@ foreach(suite ${suites})
     FAIL_REGULAR_EXPRESSION "Tested: 0 "
     ENVIRONMENT "ASAN_OPTIONS=abort_on_error=1;UBSAN_OPTIONS=halt_on_error=1;OMP_WAIT_POLICY=passive")
 endforeach()
+
+# The tests that are scripts take the build folder.
+function(add_script_test name script)
+  add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${PROJECT_BINARY_DIR})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "${ARGN}")
+endfunction()
+
+add_script_test(examples package/examples)
+if(SUFFORGE_INSTALL)
+  add_script_test(install package/install
+                  $<$<BOOL:${SUFFORGE_SANITIZE}>:LDFLAGS=-fsanitize=address,undefined>)
+endif()
+if(TARGET sufforge_mpi)
+  add_script_test(cluster_bytes cluster/same-bytes)
+  add_script_test(cluster_failures cluster/failures)
+endif()

@@ -34,6 +34,11 @@ expect_in() {
     grep -Eq -- "$2" "$1" || fail "no '$2' in $1: $(cat "$1")"
 }
 
+# Whether the build of this index has its text behind a checkpoint.
+has_checkpoint() {
+    grep -qs text "$1.partial/checkpoint"
+}
+
 # wait_until COMMAND...
 wait_until() {
     local deadline=$((SECONDS + 300))
