@@ -48,7 +48,7 @@ IO_INLINE unsigned io_bytes_for(uint64_t largest) {
 
 /* The lowest `bits` bits set, for 1 to 64. */
 IO_INLINE uint64_t io_low_bits(unsigned bits) {
-    return UINT64_MAX >> (64 - bits);
+    return UINT64_MAX >> ((64 - bits) % 64);
 }
 
 /* The fast forms touch eight bytes whatever the width: leave slack after the last entry, and

@@ -10,18 +10,18 @@ enum { TAG_BITS = 8 };
  * one and a half, covers. Below it, names are so wide that 7 is the longest that pays. */
 static unsigned best_period(const sf_level *level, unsigned symbol_bits) {
     if (!level->alphabet)
-        return (7);
-    return (symbol_bits <= 3 ? 21 : 13);
+        return 7;
+    return symbol_bits <= 3 ? 21 : 13;
 }
 
 static void choose_keys(sf_level *level, unsigned symbol_bits, unsigned period) {
     level->cover = sf_cover_up_to(period);
     period = level->cover->period;
     /* A longer name leaves fewer ties to the recursion, which costs far more than its bytes. */
-    unsigned name_bits = level->alphabet ? (symbol_bits <= 3 ? 14 : 23) * 8 : 0;
-    level->name_key =
-        sf_packing_for(symbol_bits, (unsigned)io_max(period, name_bits / symbol_bits), TAG_BITS);
-    level->suffix_key = sf_packing_for(symbol_bits, level->alphabet ? (period - 1) : period - 1, 0);
+    unsigned name_bits = symbol_bits <= 3 ? 112 : 184;
+    unsigned name_symbols = (unsigned)io_max(period, level->alphabet ? name_bits / symbol_bits : 0);
+    level->name_key = sf_packing_for(symbol_bits, name_symbols, TAG_BITS);
+    level->suffix_key = sf_packing_for(symbol_bits, period - 1, 0);
     unsigned most_words = level->alphabet ? 2 : SF_MAX_KEY_WORDS;
     if (level->name_key.words > SF_MAX_KEY_WORDS || level->suffix_key.words > most_words)
         choose_keys(level, symbol_bits, period - 1);

@@ -7,7 +7,7 @@ IO_INLINE bool lies_after(const sf_ordering *ordering, const uint8_t *a, sf_cut_
     if (by_key != 0)
         return by_key > 0;
     sf_cut_kind other = sf_cut_kind_of(ordering, b);
-    if (kind != SF_AFTER_RECORD || other != SF_AFTER_RECORD)
+    if (kind != SF_AFTER_RECORD || other != SF_AFTER_RECORD || !ordering->ties.precedes)
         return kind > other;
     return ordering->ties.precedes(ordering->ties.state, b, a);
 }
@@ -26,7 +26,8 @@ void sf_cut_at(const sf_ordering *ordering, const uint8_t *record, sf_cut_kind k
 static void add_cut(sf_cuts *cuts, const uint8_t *cut) {
     const sf_ordering *ordering = cuts->ordering;
     const uint8_t *last = sf_cut_below(cuts, cuts->count);
-    if ((!last || lies_after(ordering, cut, sf_cut_kind_of(ordering, cut), last)) &&
+    bool is_first = cuts->count == 0 && !cuts->lower;
+    if ((is_first || lies_after(ordering, cut, sf_cut_kind_of(ordering, cut), last)) &&
         (!cuts->upper ||
          lies_after(ordering, cuts->upper, sf_cut_kind_of(ordering, cuts->upper), cut)))
         memcpy(cuts->items + cuts->count++ * cuts->stride, cut, cuts->stride);

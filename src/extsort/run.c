@@ -68,7 +68,7 @@ static void order_equal_keys(const sf_run *run, uint64_t *entries, size_t count)
         entries[i] |= SF_SAME_KEY;
 }
 
-static size_t refine_sorted(const sf_run *run, uint64_t *entries, size_t count, size_t wanted);
+static size_t refine_sorted(const sf_run *run, uint64_t *entries, size_t count, size_t at_least);
 
 /* Brings two or more entries into their final order. */
 static void refine(const sf_run *run, uint64_t *entries, size_t count) {
@@ -94,13 +94,13 @@ static void refine(const sf_run *run, uint64_t *entries, size_t count) {
     refine_sorted(run, entries, count, count);
 }
 
-/* Refines at least the first `wanted` of `count` sorted entries, and returns how many. */
-static size_t refine_sorted(const sf_run *run, uint64_t *entries, size_t count, size_t wanted) {
+/* Refines the first `at_least` or more of `count` sorted entries, and returns how many. */
+static size_t refine_sorted(const sf_run *run, uint64_t *entries, size_t count, size_t at_least) {
     const uint8_t *base = run->base;
     size_t record_bytes = run->ordering->record_bytes;
     uint64_t offset_mask = io_low_bits(run->offset_bits);
     size_t at = 0;
-    while (at < wanted) {
+    while (at < at_least) {
         size_t end = at + 1;
         uint64_t last_alike = entries[at] | offset_mask;
         prefetch_record(base + (entries[at + PREFETCH_DISTANCE] & offset_mask), record_bytes);
@@ -139,7 +139,7 @@ size_t sf_run_next(sf_run *run, const uint64_t **entries) {
     size_t left = run->count - run->next;
     size_t count = io_min(left, SF_SLICE);
     if (run->refined == run->next) {
-        run->refined += refine_sorted(run, slice, left, count);
+        run->refined += refine_sorted(run, slice, left, io_min(left, SF_SLICE));
     } else if (run->refined - run->next > SF_SLICE) {
         /* A long stretch was refined at once, and has left the cache again. */
         for (size_t i = 0; i < count; i++)

@@ -3,7 +3,7 @@
 #include "extsort/buckets.h"
 #include "extsort/sampler.h"
 
-#define GOOD_BLOCK ((192) * SF_KIB)
+#define GOOD_BLOCK (192 * SF_KIB)
 #define SMALL_BLOCK (64 * SF_KIB)
 #define SMALL_BUCKET_BYTES (512 * SF_KIB)
 

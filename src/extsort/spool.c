@@ -43,7 +43,7 @@ static size_t choose_block_bytes(const sf_spool *spool, const sf_spool_spec *spe
         most = io_min(most, spec->largest_block);
     size_t page = spool->job->scratch.page_bytes;
     size_t block = io_max(io_align_down(io_min(most, page)), IO_ALIGN);
-    while (page % block != 0)
+    while (block > IO_ALIGN && page % block != 0)
         block -= IO_ALIGN;
     return block;
 }

@@ -22,7 +22,7 @@ enum { SF_MESSAGE_BYTES = PATH_MAX + 512 };
 typedef struct sf_tuning {
     size_t max_items;   /* in a window, chunk, bucket or stack: see sf_limit */
     size_t max_buckets; /* in one distribution pass */
-    unsigned min_bytes; /* of a position or rank in a scratch record */
+    unsigned min_bytes; /* of a position or rank in a scratch record; at most 5 */
     bool on_disk;       /* keep no scratch in memory */
     bool plain_cpu;     /* use no vector kernels */
     io_faults *faults;

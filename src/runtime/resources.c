@@ -159,3 +159,17 @@ sf_resources sf_resources_choose(const sf_limits *limits, sf_resources asked, un
     }
     return (sf_resources){io_max(memory, SUFFORGE_LEAST_MEMORY), (int)threads};
 }
+
+/* Not getrusage, whose figure includes the peak of the parent that started the program. */
+uint64_t sf_peak_rss(void) {
+    static const char label[] = "VmHWM:";
+    char line[128];
+    uint64_t kib = 0;
+    FILE *status = fopen("/proc/self/status", "re");
+    while (status && kib == 0 && fgets(line, sizeof line, status))
+        if (strncmp(line, label, sizeof label - 1) == 0)
+            kib = strtoull(line + sizeof label - 1, NULL, 10);
+    if (status)
+        (void)fclose(status);
+    return kib * 1024;
+}

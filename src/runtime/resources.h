@@ -27,4 +27,7 @@ typedef struct sf_resources {
  * asked for is lowered only where the address space cannot hold it. */
 sf_resources sf_resources_choose(const sf_limits *limits, sf_resources asked, unsigned neighbours);
 
+/* The most memory that this program has had resident, or 0 if the system does not say. */
+uint64_t sf_peak_rss(void);
+
 #endif

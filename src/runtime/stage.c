@@ -1,11 +1,11 @@
 #include "runtime/stage.h"
 
 #include "runtime/job.h"
+#include "runtime/resources.h"
 
 #include <sched.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <sys/resource.h>
 #include <time.h>
 
 #define POLL_SECONDS 0.1
@@ -18,15 +18,14 @@ static double read_clock(clockid_t clock) {
 
 sf_stage_figures sf_job_totals(const sf_job *job) {
     const io_counters *counters = &job->io.counters;
-    struct rusage usage = {0};
-    (void)getrusage(RUSAGE_SELF, &usage);
+
     return (sf_stage_figures){.seconds = read_clock(CLOCK_MONOTONIC),
                               .cpu_seconds = read_clock(CLOCK_PROCESS_CPUTIME_ID),
                               .bytes_read = counters->bytes_read,
                               .bytes_written = counters->bytes_written,
                               .reads = counters->reads,
                               .writes = counters->writes,
-                              .peak_rss = (uint64_t)usage.ru_maxrss * SF_KIB,
+                              .peak_rss = sf_peak_rss(),
                               .peak_disk = (uint64_t)counters->peak_disk};
 }
 

@@ -90,7 +90,7 @@ Test(build, every_short_string_under_every_order) {
     for (unsigned strings = 1; test.length <= sizeof text; test.length++, strings *= 3) {
         for (unsigned code = 0; code < strings * 6; code++) {
             sf_order bytes = sf_order_of_bytes();
-            memcpy(bytes.symbol + 'a', orders[code % 6], 3);
+            memcpy(&bytes.symbol['a'], orders[code % 6], 3);
             test.order = sf_order_from_symbols(bytes.symbol);
             for (unsigned i = 0, rest = code / 6; i < test.length; i++, rest /= 3)
                 text[i] = (uint8_t)('a' + rest % 3);
