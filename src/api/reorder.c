@@ -1,7 +1,7 @@
 /* reorder: check the source, re-sort, publish. */
 #include "api/call.h"
 
-#include "io/checksum.h"
+#include "index/sweep.h"
 #include "reorder/reorder.h"
 
 /* The value of the checkpoint that is set once only publishing is left. */
@@ -34,17 +34,10 @@ static bool list_files(sf_job *job, sf_manifest *manifest, const sf_manifest *so
 
 /* The re-sort has summed the arrays as it read them, which spares a pass over them. */
 static bool check_what_was_read(sf_job *job, const sf_index *source) {
-    const io_file *arrays[] = {source->arrays.sa, source->arrays.lcp, source->arrays.branch};
-    for (size_t i = 0; i < sizeof arrays / sizeof(io_file *) && arrays[i]; i++) {
-        const sf_listed_file *listed =
-            sf_manifest_file(&source->manifest, io_path_name(arrays[i]->path));
-        if (io_checksum_finish(arrays[i]->sum, listed->size) != listed->crc)
-            return sf_index_check(job, source, (const char *[]){listed->name, NULL}) &&
-                   sf_fail(job, SUFFORGE_ERROR_INDEX,
-                           "'%s' changed while it was being read; run the command again",
-                           arrays[i]->path);
-    }
-    return true;
+    const sf_arrays *arrays = &source->arrays;
+    return sf_sweep_check(job, source, arrays->sa) &&
+           (!arrays->lcp || (sf_sweep_check(job, source, arrays->lcp) &&
+                             sf_sweep_check(job, source, arrays->branch)));
 }
 
 /* Damage in the source must not come out under fresh, valid checksums. */

@@ -55,7 +55,7 @@ static bool count_tied(void *opaque, int worker, uint64_t task) {
 static size_t put_pairs(const doubling *state, sf_sink *sink, uint64_t item, sf_range positions,
                         const uint8_t *firsts, const uint8_t *seconds) {
     unsigned width = state->level->name_bytes;
-    uint64_t leads[BATCH];
+    uint64_t leads[BATCH] = {0};
     uint16_t offsets[BATCH];
     uint16_t picked[BATCH + 32];
     uint8_t records[BATCH * MOST_RECORD_BYTES + SF_RECORD_SLACK];

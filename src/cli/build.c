@@ -9,14 +9,6 @@ typedef struct arguments {
     bool dry_run;
 } arguments;
 
-static CLI_READER(read_width) {
-    static const unsigned widths[] = {4, 5, 8};
-    int choice = 0;
-    bool ok = cli_read_choice(self, option, text, &choice);
-    *(unsigned *)field = widths[choice];
-    return ok;
-}
-
 #define AT(member) offsetof(arguments, member)
 
 static const cli_option OPTIONS[] = {
@@ -34,7 +26,7 @@ static const cli_option OPTIONS[] = {
     {"order", "SYMBOLS", cli_read_order, AT(order),
      "sort the listed bytes in this sequence; see 'sufforge reorder --help'", 0},
     {"reverse", NULL, cli_read_flag, AT(options.reverse), "sort in the opposite of byte order", 0},
-    {"width", "4|5|8", read_width, AT(options.width),
+    {"width", "4|5|8", cli_read_width, AT(options.width),
      "the bytes of an entry (default: the fewest that fit)", 0},
     {"no-lcp", NULL, cli_read_flag, AT(options.no_lcp), "make the suffix array alone", 0},
     {"algorithm", "NAME", cli_read_text, AT(options.algorithm),

@@ -91,6 +91,7 @@ CLI_READER(cli_read_text);     /* const char *, not empty */
 CLI_READER(cli_read_number);   /* cli_number */
 CLI_READER(cli_read_positive); /* uint64_t, so 0 means that it was not given */
 CLI_READER(cli_read_choice);   /* int: its place among the words of `value`, as in "a|b|c" */
+CLI_READER(cli_read_width);    /* unsigned */
 CLI_READER(cli_read_byte);     /* uint8_t */
 CLI_READER(cli_read_order);    /* cli_order */
 

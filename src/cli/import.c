@@ -3,7 +3,7 @@
 typedef struct arguments {
     sufforge_import_options options;
     cli_order order;
-    cli_number width;
+
 } arguments;
 
 #define AT(member) offsetof(arguments, member)
@@ -16,7 +16,7 @@ static const cli_option OPTIONS[] = {
     {"reverse", NULL, cli_read_flag, AT(options.reverse), "the rows are in reversed byte order", 0},
     {"unordered", NULL, cli_read_flag, AT(options.unordered),
      "take any depth-first order of the suffix tree, and sort it", 0},
-    {"width", "4|5|8", cli_read_number, AT(width),
+    {"width", "4|5|8", cli_read_width, AT(options.width),
      "the bytes of an entry in INDEX (default: the fewest that fit)", 0},
     {"no-lcp", NULL, cli_read_flag, AT(options.no_lcp), "leave the LCP array out of INDEX", 0},
     {0},
@@ -29,10 +29,7 @@ static bool run(cli *self, void *parsed) {
     options->text = self->operands[0];
     options->sa = self->operands[1];
     options->order = given->order.given ? &given->order.order : NULL;
-    options->width = (unsigned)given->width.value;
     options->force = self->work.force;
-    if (given->width.given && (options->width == 0 || given->width.value > 8))
-        return cli_usage(self, "--width takes one of 4|5|8");
     if (!options->output)
         return cli_usage(self, "no output given; add -o INDEX");
     if (!cli_check(self, sufforge_import(self->context, options)))

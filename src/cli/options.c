@@ -60,6 +60,14 @@ static bool check_value(cli *self, const cli_option *option, sufforge_status sta
            cli_usage(self, "--%s: %s", option->name, sufforge_message(self->context));
 }
 
+CLI_READER(cli_read_width) {
+    static const unsigned widths[] = {4, 5, 8};
+    int choice = 0;
+    bool ok = cli_read_choice(self, option, text, &choice);
+    *(unsigned *)field = widths[choice];
+    return ok;
+}
+
 CLI_READER(cli_read_byte) {
     return check_value(self, option, sufforge_parse_byte(self->context, text, field));
 }

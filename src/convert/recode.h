@@ -2,7 +2,7 @@
 #ifndef SF_CONVERT_RECODE_H
 #define SF_CONVERT_RECODE_H
 
-#include "profile/sweep.h"
+#include "index/sweep.h"
 
 typedef struct sf_recoding {
     sf_column from, to;

@@ -5,7 +5,7 @@
  * record drop out, and the rest go back to their cluster's name. */
 #include "dups/bitmap.h"
 #include "dups/cluster.h"
-#include "profile/sweep.h"
+#include "index/sweep.h"
 #include "runtime/work.h"
 
 #include <stdlib.h>

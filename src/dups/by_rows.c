@@ -1,7 +1,7 @@
 /* Duplicates in one sweep of the rows. */
 #include "dups/bitmap.h"
 #include "dups/cluster.h"
-#include "profile/sweep.h"
+#include "index/sweep.h"
 
 #include <stdlib.h>
 

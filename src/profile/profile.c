@@ -1,6 +1,6 @@
 #include "profile/profile.h"
 
-#include "profile/sweep.h"
+#include "index/sweep.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "profile/sweep.h"
+#include "index/sweep.h"
 
 #include "io/checksum.h"
 

@@ -1,6 +1,6 @@
 /* One pass of all threads over the rows of one or two arrays, which checksums them on the way. */
-#ifndef SF_PROFILE_SWEEP_H
-#define SF_PROFILE_SWEEP_H
+#ifndef SF_INDEX_SWEEP_H
+#define SF_INDEX_SWEEP_H
 
 #include "index/index.h"
 #include "io/stream.h"
