@@ -25,12 +25,17 @@ static void *zeroed(sf_job *job, size_t bytes) {
 }
 
 static bool allocate(sf_dist *dist, const sf_dist_form *form) {
-    uint64_t **arrays[] = {&dist->c, &dist->pi, &dist->lambda, &dist->words[0], &dist->words[1]};
-    for (unsigned i = 0; i < 3 + form->words; i++)
-        *arrays[i] = zeroed(dist->job, (dist->n + 2) * sizeof(uint64_t));
-    if (form->marks)
-        dist->proc = zeroed(dist->job, dist->n + 2);
-    return sf_alive(dist->job);
+    sf_job *job = dist->job;
+    size_t entries = dist->n + 2;
+    uint64_t *words = zeroed(job, (3 + form->words) * entries * sizeof *words);
+    if (!words || (form->marks && !(dist->proc = zeroed(job, entries))))
+        return false;
+    dist->c = words;
+    dist->pi = words + entries;
+    dist->lambda = words + 2 * entries;
+    for (unsigned i = 0; i < form->words; i++)
+        dist->words[i] = words + (3 + i) * entries;
+    return sf_alive(job);
 }
 
 static void link_equal_letters(sf_dist *dist) {
