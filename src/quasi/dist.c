@@ -1,8 +1,8 @@
 /* Level 1 for the DIST algorithms, and their results. */
 #include "quasi/dist.h"
 
+#include "index/rows.h"
 #include "io/stream.h"
-#include "verify/rows.h"
 
 #define BUFFER_BYTES SF_TEXT_BUFFER_BYTES
 #define PIECE SF_MIB

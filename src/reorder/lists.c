@@ -31,18 +31,8 @@ bool sf_lists_plan(sf_job *job, const sf_list_form *form, const sf_arrays *sourc
     uint64_t arrays = 2U + form->needs_lcp + form->needs_spare;
     uint64_t need = (source->length + 2 * IO_ALIGN) * (arrays * source->width + 1) +
                     (uint64_t)job->threads * BUFFER_BYTES;
-    if (need > sf_available(job))
-        return sf_fail(
-            job, SUFFORGE_ERROR_MEMORY,
-            "--algorithm %s works in memory, and needs about --memory %zuM for this "
-            "index; --algorithm auto works in any budget",
-            form->name,
-            (size_t)((job->config.memory - sf_available(job) + need + need / 32) / SF_MIB + 1));
-    if (!sf_set_aside(job, need))
-        return false;
-    sf_job_plan(job, source->length);
-    sf_take_back(job, need);
-    return true;
+    return sf_require_memory(job, need, form->name, "--algorithm auto works in any budget") &&
+           sf_plan_around(job, source->length, need);
 }
 
 static sf_words new_words(const sf_lists *lists, bool wanted) {

@@ -2,7 +2,7 @@
 #ifndef SF_TREE_LEAVES_H
 #define SF_TREE_LEAVES_H
 
-#include "verify/rows.h"
+#include "index/rows.h"
 
 /* The buffer that a cursor borrows. */
 #define SF_LEAVES_BYTES SF_ROWS_USUAL_BYTES

@@ -5,7 +5,7 @@
 #ifndef SF_VERIFY_DIAGNOSE_H
 #define SF_VERIFY_DIAGNOSE_H
 
-#include "verify/rows.h"
+#include "index/rows.h"
 
 /* Fails the job with the first row, and in it the first array, that differs from the truth. */
 bool sf_diagnose(sf_job *job, const sf_arrays *arrays);

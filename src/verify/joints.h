@@ -2,7 +2,7 @@
 #ifndef SF_VERIFY_JOINTS_H
 #define SF_VERIFY_JOINTS_H
 
-#include "verify/rows.h"
+#include "index/rows.h"
 
 /* Between a row and itself. */
 #define SF_NO_JOINT ((sf_joint)INT64_MAX)

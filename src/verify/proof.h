@@ -10,7 +10,7 @@
 #ifndef SF_VERIFY_PROOF_H
 #define SF_VERIFY_PROOF_H
 
-#include "verify/rows.h"
+#include "index/rows.h"
 
 enum { SF_PROOF_MAX_PARTS = 256 };
 

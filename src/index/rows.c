@@ -1,4 +1,4 @@
-#include "verify/rows.h"
+#include "index/rows.h"
 
 #include "io/stream.h"
 

@@ -1,9 +1,9 @@
 /* Reading a range of an index's rows, or of its text.
  *
- * The proof keeps a reader open for each symbol, so these make do with far less memory than three
+ * `verify` keeps a reader open for each symbol, so these make do with far less memory than three
  * streams would, and read ahead only where that leaves the requests large. */
-#ifndef SF_VERIFY_ROWS_H
-#define SF_VERIFY_ROWS_H
+#ifndef SF_INDEX_ROWS_H
+#define SF_INDEX_ROWS_H
 
 #include "index/arrays.h"
 #include "runtime/parallel.h"
