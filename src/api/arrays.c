@@ -100,8 +100,7 @@ static bool stream_slice(sf_job *job, slice *part, sufforge_values_fn receive, v
         const uint8_t *entries = io_reader_take(&reader, count * part->width);
         for (size_t i = 0; entries && i < count; i++)
             values[i] = io_load_fast(entries + i * part->width, part->width);
-        ok = entries && (receive(user, values, count) ||
-                         sf_fail(job, SUFFORGE_ERROR_CANCELLED, "stopped on request"));
+        ok = entries && sf_received(job, receive(user, values, count));
     }
     io_reader_close(&reader);
     return ok;

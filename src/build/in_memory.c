@@ -3,6 +3,7 @@
 #include "build/sais.h"
 #include "extsort/words.h"
 #include "io/stream.h"
+#include "runtime/in_memory.h"
 
 #define STREAM_BYTES (2 * SF_MIB)
 
@@ -10,7 +11,8 @@
 #define LONGEST_LAST_LEVEL ((size_t)1 << 18)
 enum { POSITION_BITS = 19 };
 
-uint64_t sf_in_memory_need(uint64_t length) {
+/* About 7.25 bytes a symbol. */
+static uint64_t memory_need(uint64_t length) {
     return io_read_room(length) + length * sizeof(uint32_t) + sf_sais_memory(length, 256) +
            STREAM_BYTES + 6 * IO_ALIGN;
 }
@@ -38,16 +40,12 @@ static bool sort_text(sf_job *job, const sf_arrays *arrays, io_file *sa) {
 }
 
 bool sf_sort_in_memory(sf_job *job, const sf_arrays *arrays, io_file *sa) {
-    uint64_t need = sf_in_memory_need(arrays->length);
     if (arrays->length > SF_SAIS_LONGEST)
         return sf_fail(job, SUFFORGE_ERROR_MEMORY,
                        "sais sorts fewer than 2^32 symbols; use --algorithm auto or dc3");
-    if (need > sf_available(job))
-        return sf_fail(
-            job, SUFFORGE_ERROR_MEMORY,
-            "sais works in memory, and needs --memory %zuM for this text; "
-            "--algorithm auto and dc3 work in any budget",
-            (size_t)((need - sf_available(job) + job->config.memory) / 62 * 64 / SF_MIB + 1));
+    if (!sf_require_memory(job, memory_need(arrays->length), "sais",
+                           "--algorithm auto and dc3 work in any budget"))
+        return false;
     size_t mark = sf_mark(job);
     sf_stage_begin(job, arrays->length, "sort suffixes in memory");
     bool ok = job->rank > 0 || sort_text(job, arrays, sa);

@@ -4,9 +4,6 @@
 
 #include "build/level.h"
 
-/* The memory that sf_sort_in_memory needs for a text: about 7.25 bytes a symbol. */
-uint64_t sf_in_memory_need(uint64_t length);
-
 /* Collective; rank 0 does the work. Fills `sa`, or fails at once if the text does not fit. */
 IO_CHECKED bool sf_sort_in_memory(sf_job *job, const sf_arrays *arrays, io_file *sa);
 

@@ -28,8 +28,8 @@ static bool end_span(report *self) {
     self->open = (sf_range){0};
     self->summary->spans++;
     self->summary->symbols += range.to - range.from;
-    if (outputs->receive && !outputs->receive(outputs->user, &span))
-        return sf_fail(self->dups->job, SUFFORGE_ERROR_CANCELLED, "stopped on request");
+    if (outputs->receive && !sf_received(self->dups->job, outputs->receive(outputs->user, &span)))
+        return false;
     return !outputs->stripped || sf_strip_cut(&self->stripper, range);
 }
 

@@ -31,8 +31,7 @@ static bool take_factor(parse *self, uint64_t length, uint64_t source) {
     }
     self->next += io_max(length, 1);
     self->factors++;
-    return self->receive(self->user, &factor) ||
-           sf_fail(self->job, SUFFORGE_ERROR_CANCELLED, "stopped on request");
+    return sf_received(self->job, self->receive(self->user, &factor));
 }
 
 static bool parse_batch(parse *self, uint64_t first, size_t count) {

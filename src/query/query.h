@@ -12,9 +12,4 @@ IO_CHECKED bool sf_locate(sf_job *job, sf_index *index, const sufforge_locate_op
 
 IO_CHECKED bool sf_extract(sf_job *job, sf_index *index, const sufforge_extract_options *options);
 
-/* Takes the answer of a caller's callback. */
-IO_INLINE bool sf_received(sf_job *job, bool wants_more) {
-    return wants_more || sf_fail(job, SUFFORGE_ERROR_CANCELLED, "stopped on request");
-}
-
 #endif

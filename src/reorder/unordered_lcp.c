@@ -3,6 +3,7 @@
 #include "reorder/family.h"
 #include "reorder/rows.h"
 #include "reorder/unordered.h"
+#include "runtime/in_memory.h"
 #include "runtime/work.h"
 
 #define PRIME (((uint64_t)1 << 61) - 1)
@@ -95,11 +96,10 @@ bool sf_unordered_lcp(sf_job *job, const sf_arrays *source, const char *name) {
     fingerprints all = {job, source, .buffer_bytes = io_read_room((WINDOW + 1) * source->width)};
     uint64_t table_bytes = (source->length + 1) * sizeof *all.prefixes;
     size_t buffers_bytes = (size_t)job->threads * all.buffer_bytes;
-    if (table_bytes + buffers_bytes + 4 * IO_ALIGN > sf_available(job))
-        return sf_fail(job, SUFFORGE_ERROR_MEMORY,
-                       "an unordered suffix array with no LCP array needs %zu MiB of memory; raise "
-                       "--memory, or give its LCP array too",
-                       (size_t)io_div_up(table_bytes + buffers_bytes, SF_MIB));
+    if (!sf_require_memory(job, table_bytes + buffers_bytes + 4 * IO_ALIGN,
+                           "an unordered import with no LCP array",
+                           "with --lcp it works in any budget"))
+        return false;
     size_t mark = sf_mark(job);
     all.prefixes = sf_alloc(job, table_bytes);
     all.buffers = sf_alloc(job, buffers_bytes);

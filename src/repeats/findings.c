@@ -116,8 +116,7 @@ static bool report_next(const sf_findings *findings, io_reader *reader, sf_recor
         io_load64(stored) - record->start,
         io_load_fast(fields, width),
         {io_load_fast(fields + width, width), io_load_fast(fields + 2 * width, width)}};
-    return report(state, record->name, &finding) ||
-           sf_fail(findings->job, SUFFORGE_ERROR_CANCELLED, "stopped on request");
+    return sf_received(findings->job, report(state, record->name, &finding));
 }
 
 static bool report_sorted(sf_findings *findings, sf_finding_fn report, void *state) {

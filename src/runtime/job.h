@@ -78,6 +78,11 @@ uint64_t sf_scratch_slack(const sf_job *job, uint64_t length);
 /* Records a failure, from any thread. Returns false. */
 SF_PRINTF(3) bool sf_fail(sf_job *job, sufforge_status status, const char *format, ...);
 
+/* Takes the answer of a caller's callback, for which false means "stop". */
+IO_INLINE bool sf_received(sf_job *job, bool wants_more) {
+    return wants_more || sf_fail(job, SUFFORGE_ERROR_CANCELLED, "stopped on request");
+}
+
 /* False once the job has failed or been cancelled. Long loops ask every few milliseconds. */
 bool sf_alive(sf_job *job);
 

@@ -41,8 +41,8 @@ static void call_back(sf_job *job, sufforge_event_kind kind, const char *text) {
         job->config.progress(job->config.user,
                              &(sufforge_event){kind, text, done, stages->total, seconds});
     }
-    if (job->config.cancel && job->config.cancel(job->config.user))
-        sf_fail(job, SUFFORGE_ERROR_CANCELLED, "stopped on request");
+    if (job->config.cancel)
+        (void)sf_received(job, !job->config.cancel(job->config.user));
 }
 
 static void announce(sf_job *job, sufforge_event_kind kind, const char *text) {

@@ -72,8 +72,7 @@ static bool pass_on(void *state, sufforge_node *node) {
         !io_read_small(self->index->arrays.text, self->symbols, node->label_bytes,
                        node->position + node->parent_depth))
         return false;
-    return self->receive(self->user, node) ||
-           sf_fail(self->job, SUFFORGE_ERROR_CANCELLED, "stopped on request");
+    return sf_received(self->job, self->receive(self->user, node));
 }
 
 static bool walk_rows(tree *self, sf_range rows) {
