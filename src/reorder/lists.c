@@ -1,9 +1,8 @@
 /* What the list forms share: loading their input, the transforms, and writing their output. */
 #include "reorder/lists.h"
 
-#include "runtime/in_memory.h"
-
 #include "reorder/result.h"
+#include "runtime/in_memory.h"
 
 #define WINDOW ((size_t)1 << 15)
 #define BATCH_BYTES (4 * SF_MIB)

@@ -1,99 +1,43 @@
-/* Several ranks, played by threads that talk through socket pairs. */
 #include "reorder/trial.h"
+#include "support/crew.h"
 
 #include <criterion/criterion.h>
-#include <poll.h>
 #include <stdlib.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
 TestSuite(ranks, .init = sandbox_enter, .fini = sandbox_leave, .timeout = 120);
 
-enum { MOST_RANKS = 4 };
-
-typedef struct player {
+typedef struct players {
     const trial *run;
-    sufforge_cluster cluster;
-    int lines[MOST_RANKS]; /* to each rank */
-    sf_job job;
-    pthread_t thread;
-} player;
+    sf_job jobs[CREW_MOST_RANKS];
+} players;
 
-static bool exchange(void *user, int to, const void *send_data, size_t send_bytes, int from,
-                     void *receive, size_t receive_bytes) {
-    const player *own = user;
-    for (size_t sent = 0, got = 0; sent < send_bytes || got < receive_bytes;) {
-        struct pollfd lines[2] = {{sent < send_bytes ? own->lines[to] : -1, POLLOUT, 0},
-                                  {got < receive_bytes ? own->lines[from] : -1, POLLIN, 0}};
-        if (poll(lines, 2, -1) <= 0)
-            continue;
-        bool sends = lines[0].revents != 0;
-        ssize_t moved = sends ? send(lines[0].fd, (const char *)send_data + sent, send_bytes - sent,
-                                     MSG_DONTWAIT | MSG_NOSIGNAL)
-                              : recv(lines[1].fd, (char *)receive + got, receive_bytes - got, 0);
-        if (moved <= 0)
-            return false;
-        *(sends ? &sent : &got) += (size_t)moved;
-    }
-    return true;
-}
-
-static bool gather(void *user, const void *mine, void *all, size_t bytes) {
-    const sufforge_cluster *cluster = &((const player *)user)->cluster;
-    memmove((char *)all + (size_t)cluster->rank * bytes, mine, bytes);
-    for (int step = 1; step < cluster->ranks; step++) {
-        int from = (cluster->rank + cluster->ranks - step) % cluster->ranks;
-        if (!exchange(user, (cluster->rank + step) % cluster->ranks, mine, bytes, from,
-                      (char *)all + (size_t)from * bytes, bytes))
-            return false;
-    }
-    return true;
-}
-
-static void *play(void *state) {
-    player *own = state;
+static void play(void *state, const sufforge_cluster *cluster) {
+    players *all = state;
+    sf_job *job = &all->jobs[cluster->rank];
     sf_job_config config = {.memory = 32 * SF_MIB,
-                            .threads = own->run->threads,
+                            .threads = all->run->threads,
                             .scratch_folder = ".",
-                            .cluster = &own->cluster,
-                            .tuning = own->run->tuning};
-    if (sf_job_open(&own->job, &config)) {
-        workbench_open(&own->job);
-        trial_reorder(&own->job, own->run);
+                            .cluster = cluster,
+                            .tuning = all->run->tuning};
+    if (sf_job_open(job, &config)) {
+        workbench_open(job);
+        trial_reorder(job, all->run);
     }
-    for (int rank = 0; rank < own->cluster.ranks; rank++)
-        if (rank != own->cluster.rank)
-            close(own->lines[rank]);
-    return NULL;
 }
 
 static void expect_reordered_by(int ranks, const trial *run) {
-    player *players = calloc((size_t)ranks, sizeof *players);
+    players *all = calloc(1, sizeof *all);
+    all->run = run;
     write_source(run);
+    crew_run(ranks, play, all);
     for (int rank = 0; rank < ranks; rank++) {
-        player *own = &players[rank];
-        own->run = run;
-        own->cluster =
-            (sufforge_cluster){sizeof own->cluster, rank, ranks, 0, own, gather, exchange};
-        for (int other = 0; other < rank; other++) {
-            int ends[2];
-            cr_assert_eq(socketpair(AF_UNIX, SOCK_STREAM, 0, ends), 0);
-            own->lines[other] = ends[0];
-            players[other].lines[rank] = ends[1];
-        }
-    }
-    for (int rank = 0; rank < ranks; rank++)
-        cr_assert_eq(pthread_create(&players[rank].thread, NULL, play, &players[rank]), 0);
-    for (int rank = 0; rank < ranks; rank++)
-        cr_assert_eq(pthread_join(players[rank].thread, NULL), 0);
-    for (int rank = 0; rank < ranks; rank++) {
-        sf_job *job = &players[rank].job;
+        sf_job *job = &all->jobs[rank];
         cr_assert_eq(job->status, SUFFORGE_OK, "%s: %s", run->algorithm, job->message);
         expect_sorted(job, run, keeps_lcp(run));
         workbench_close(job);
         sf_job_close(job);
     }
-    free(players);
+    free(all);
 }
 
 Test(ranks, give_the_bytes_of_one_process) {
