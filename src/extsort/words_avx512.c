@@ -109,27 +109,24 @@ KERNEL size_t partition(const uint64_t *from, uint64_t *to, size_t count) {
     __m512i pivot = choose_pivot(from, count);
     uint64_t *front = to;
     uint64_t *back = to + count;
-    size_t done = 0;
-    for (; done + LANES <= count; done += LANES) {
-        __m512i words = _mm512_loadu_si512(from + done);
-        __mmask8 below = _mm512_cmplt_epu64_mask(words, pivot);
+    /* Each vector is stored whole at both ends, with its smaller words first and the others last.
+     * The odd words go first, so that the two stores either miss each other or coincide. */
+    size_t taken = (count - 1) % LANES + 1;
+    __mmask8 present = first_lanes(taken);
+    for (const uint64_t *end = from + count; from < end;
+         from += taken, taken = LANES, present = 0xff) {
+        __m512i words = _mm512_loadu_si512(from);
+        __mmask8 below = _mm512_mask_cmplt_epu64_mask(present, words, pivot);
+        __mmask8 above = _mm512_mask_cmpge_epu64_mask(present, words, pivot);
+        __m512i last = partners(_mm512_mask_compress_epi64(words, above, words), LANES - 1);
+        __m512i parted = _mm512_mask_compress_epi64(last, below, words);
         size_t smaller = (size_t)__builtin_popcount(below);
-        _mm512_storeu_si512(front, _mm512_maskz_compress_epi64(below, words));
+        _mm512_storeu_si512(front, parted);
+        _mm512_storeu_si512(back - LANES, parted);
         front += smaller;
-        back -= LANES - smaller;
-        _mm512_mask_storeu_epi64(back, (__mmask8)(0xffU >> smaller),
-                                 _mm512_maskz_compress_epi64((__mmask8)~below, words));
+        back -= taken - smaller;
     }
-    __mmask8 rest = first_lanes(count - done);
-    __m512i words = _mm512_maskz_loadu_epi64(rest, from + done);
-    __mmask8 below = _mm512_mask_cmplt_epu64_mask(rest, words, pivot);
-    __mmask8 above = rest & (__mmask8)~below;
-    size_t smaller = (size_t)__builtin_popcount(below);
-    _mm512_mask_storeu_epi64(front, first_lanes(smaller),
-                             _mm512_maskz_compress_epi64(below, words));
-    _mm512_mask_storeu_epi64(front + smaller, first_lanes(count - done - smaller),
-                             _mm512_maskz_compress_epi64(above, words));
-    return (size_t)(front - to) + smaller;
+    return (size_t)(front - to);
 }
 
 /* Sorts `from` into `home`, which is either `from` or `other`. */
