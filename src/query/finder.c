@@ -16,8 +16,9 @@ static const sf_search_method *method_named(sf_job *job, const char *name) {
 
 bool sf_finder_open(sf_finder *finder, sf_job *job, sf_index *index, const char *algorithm) {
     *finder = (sf_finder){.job = job, .method = method_named(job, algorithm)};
-    if (finder->method)
-        finder->state = sf_calloc(job, 1, finder->method->state_bytes);
+    if (!finder->method)
+        return false;
+    finder->state = sf_calloc(job, 1, finder->method->state_bytes);
     return finder->state && finder->method->open(finder->state, job, index);
 }
 

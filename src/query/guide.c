@@ -21,7 +21,7 @@ static size_t key_symbols(const sf_guide *guide, uint64_t available) {
     return io_min(KEY_BITS / guide->alphabet.bits, available);
 }
 
-/* From the highest bit down, and zeros after them. Takes 1 to key_symbols of them. */
+/* From the highest bit down, and zeros after them. Takes at most key_symbols of them. */
 static uint64_t pack(const sf_guide *guide, const uint8_t *symbols, size_t count) {
     uint64_t key = 0;
     unsigned shift = KEY_BITS;
@@ -87,7 +87,8 @@ void sf_guide_bound(const sf_guide *guide, const sf_needle *needles, size_t coun
     for (size_t i = 0; i < count; i++) {
         size_t symbols = key_symbols(guide, needles[i].length);
         least[i] = pack(guide, needles[i].symbols, symbols);
-        most[i] = least[i] | UINT64_MAX >> 1 >> (symbols * guide->alphabet.bits - 1);
+        size_t bits = symbols * guide->alphabet.bits;
+        most[i] = least[i] | (bits < KEY_BITS ? UINT64_MAX >> bits : 0);
     }
     count_keys(guide, least, count, false, before);
     count_keys(guide, most, count, true, through);
