@@ -10,12 +10,11 @@
 
 /* The arrays that can be added to an index, and the commands that add them. */
 static const struct {
-    const char *array, *command;
+    const char *array, *command, *operands;
 } MAKERS[] = {
-    {"lcp", "lcp"},
-    {"branch", "lcp"},
-    {"lpf", "quasi"},
-    {"lpf-source", "quasi"},
+    {"lcp", "lcp", ""},   {"branch", "lcp", ""},       {"bwt", "bwt", ""},
+    {"rank", "bwt", ""},  {"isa", "lce", " 0 0"},      {"rmq", "lce", " 0 0"},
+    {"lpf", "quasi", ""}, {"lpf-source", "quasi", ""},
 };
 
 /* To be freed. A file that is too long for a manifest is cut short, and so will not parse. */
@@ -131,8 +130,8 @@ const sf_listed_file *sf_index_require(sf_job *job, const sf_index *index, const
     for (size_t i = 0; i < sizeof MAKERS / sizeof *MAKERS; i++)
         if (strcmp(MAKERS[i].array, name) == 0)
             sf_fail(job, SUFFORGE_ERROR_INDEX,
-                    "'%s' has no array '%s'; add it with 'sufforge %s %s'", path, name,
-                    MAKERS[i].command, path);
+                    "'%s' has no array '%s'; add it with 'sufforge %s %s%s'", path, name,
+                    MAKERS[i].command, path, MAKERS[i].operands);
     sf_fail(job, SUFFORGE_ERROR_INDEX, "'%s' has no array '%s'; 'sufforge info' lists its files",
             path, name);
     return NULL;

@@ -17,10 +17,6 @@ typedef struct backward {
 static bool open_files(backward *self, sf_job *job, const sf_index *index) {
     const char *path = index->path.text;
     const sf_listed_value *primary = sf_manifest_value(&index->manifest, SF_BWT_PRIMARY);
-    if (!sf_manifest_file(&index->manifest, SF_BWT_NAME))
-        return sf_fail(job, SUFFORGE_ERROR_INDEX,
-                       "'%s' has no array '" SF_BWT_NAME "'; add it with 'sufforge bwt %s'", path,
-                       path);
     if (!sf_index_open_file(job, index, SF_BWT_NAME, &self->bwt_file) ||
         !sf_index_open_file(job, index, SF_RANK_NAME, &self->rank_file))
         return false;
