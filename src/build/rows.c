@@ -15,6 +15,7 @@ typedef struct outputs {
 typedef struct rows {
     sf_suffixes suffixes;
     sf_hinter hinter;
+    bool use_avx512;
     unsigned width;
     io_file *sa, *hints;
     size_t stream_bytes;
@@ -30,25 +31,58 @@ static void aim(io_writer *writer, const rows *state, const sf_run *run, io_file
                        buffer, state->stream_bytes);
 }
 
-IO_INLINE void write_slices(const rows *state, sf_run *run, outputs *out, unsigned key_words) {
-    const sf_places places = sf_places_of(&state->suffixes.layout);
-    const sf_hinter hinter = state->hinter;
-    const uint8_t *base = run->base;
-    size_t width = state->width;
-    sf_keyed_row above = {run->previous,
-                          run->previous ? sf_position_of(&places, run->previous) : 0};
+/* Some consecutive rows. */
+typedef struct slice {
+    const uint8_t *base;
     const uint64_t *entries;
-    for (size_t count; (count = sf_run_next(run, &entries)) > 0;) {
-        uint8_t *sa = io_writer_reserve(&out->sa, count * width);
-        uint8_t *hints = key_words ? io_writer_reserve(&out->hints, count * SF_HINT_BYTES) : NULL;
-        for (size_t i = 0; i < count; i++) {
-            const uint8_t *record = sf_entry_record(base, entries[i]);
-            sf_keyed_row row = {record, sf_position_of(&places, record)};
-            io_store64(sa + i * width, row.position);
-            if (key_words)
-                io_store(hints + i * SF_HINT_BYTES, 4, sf_row_hint(&hinter, key_words, above, row));
-            above = row;
-        }
+    size_t count;
+    sf_keyed_row above;
+
+    /* The first two words of the record above, and of each row's. */
+    uint64_t leads[SF_SLICE + 9], rests[SF_SLICE + 9];
+    bool all_inner;
+} slice;
+
+static void write_positions(const rows *state, slice *part, uint8_t *sa) {
+    const sf_places places = sf_places_of(&state->suffixes.layout);
+    const uint8_t *base = part->base;
+    const uint64_t *entries = part->entries;
+    size_t width = state->width;
+    uint64_t least = part->above.position;
+    uint64_t most = least;
+    for (size_t i = 0, count = part->count; i < count; i++) {
+        const uint8_t *record = sf_entry_record(base, entries[i]);
+        uint64_t position = sf_position_of(&places, record);
+        part->leads[i + 1] = io_load64(record);
+        part->rests[i + 1] = io_load64(record + 8);
+        io_store64(sa + i * width, position);
+        least = io_min(least, position);
+        most = io_max(most, position);
+    }
+    part->all_inner = sf_is_inner(&state->hinter, least) && sf_is_inner(&state->hinter, most);
+}
+
+static sf_keyed_row row_of(const rows *state, const uint8_t *record) {
+    sf_places places = sf_places_of(&state->suffixes.layout);
+    return (sf_keyed_row){record, record ? sf_position_of(&places, record) : 0};
+}
+
+static void write_hints(const rows *state, slice *part, uint8_t *hints) {
+    const sf_hinter *hinter = &state->hinter;
+    sf_keyed_row above = part->above;
+#ifdef __x86_64__
+    if (state->use_avx512 && part->all_inner && above.key) {
+        part->leads[0] = io_load64(above.key);
+        part->rests[0] = io_load64(above.key + 8);
+        sf_hint_rows_avx512(hinter, part->leads, part->rests, part->count, hints);
+        return;
+    }
+#endif
+    for (size_t i = 0; i < part->count; i++) {
+        sf_keyed_row row = row_of(state, sf_entry_record(part->base, part->entries[i]));
+        io_store(hints + i * SF_HINT_BYTES, 4,
+                 sf_row_hint(hinter, hinter->packing.words, above, row));
+        above = row;
     }
 }
 
@@ -56,16 +90,16 @@ static bool write_run(void *opaque, sf_run *run) {
     const rows *state = opaque;
     outputs *out = &state->outputs[run->worker];
     aim(&out->sa, state, run, state->sa, run->first_row * state->width, run->extra);
-    if (!state->hints) {
-        write_slices(state, run, out, 0);
-        return true;
+    if (state->hints)
+        aim(&out->hints, state, run, state->hints, run->first_row * SF_HINT_BYTES,
+            run->extra + state->stream_bytes);
+    slice part = {.base = run->base, .above = row_of(state, run->previous)};
+    while ((part.count = sf_run_next(run, &part.entries)) > 0) {
+        write_positions(state, &part, io_writer_reserve(&out->sa, part.count * state->width));
+        if (state->hints)
+            write_hints(state, &part, io_writer_reserve(&out->hints, part.count * SF_HINT_BYTES));
+        part.above = row_of(state, sf_entry_record(part.base, part.entries[part.count - 1]));
     }
-    aim(&out->hints, state, run, state->hints, run->first_row * SF_HINT_BYTES,
-        run->extra + state->stream_bytes);
-    if (state->hinter.packing.words == 1)
-        write_slices(state, run, out, 1);
-    else
-        write_slices(state, run, out, 2);
     return true;
 }
 
@@ -98,6 +132,7 @@ bool sf_write_rows(const sf_level *level, const sf_arrays *arrays, io_file *rank
     size_t memory = sf_working_memory(job);
     uint8_t last_record[SF_MAX_RECORD_BYTES];
     rows state = {.hinter = sf_hinter_for(&level->suffix_key, level->alphabet, level->length),
+                  .use_avx512 = sf_use_avx512(job) && level->suffix_key.bytes < 16,
                   .width = arrays->width,
                   .sa = sa,
                   .hints = hints,

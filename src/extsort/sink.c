@@ -2,13 +2,13 @@
 #include "extsort/sort.h"
 
 #ifdef __x86_64__
-#include <immintrin.h>
+#include "runtime/avx512.h"
 
 /* As pick_between, for a multiple of 32 leads. */
 SF_AVX512 static size_t pick_between_avx512(const uint64_t *leads, size_t count, uint64_t least,
                                             uint64_t range, uint16_t *picked) {
-    __m512i leasts = _mm512_set1_epi64((long long)least);
-    __m512i ranges = _mm512_set1_epi64((long long)range);
+    __m512i leasts = sf_splat(least);
+    __m512i ranges = sf_splat(range);
     __m512i offsets = _mm512_set_epi16(31, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17,
                                        16, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
     size_t found = 0;

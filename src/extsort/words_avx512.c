@@ -4,7 +4,7 @@
 
 #ifdef __x86_64__
 
-#include <immintrin.h>
+#include "runtime/avx512.h"
 
 #define KERNEL SF_AVX512 IO_INLINE
 #define UNROLLED _Pragma("GCC unroll 16")
@@ -101,7 +101,7 @@ KERNEL __m512i choose_pivot(const uint64_t *words, size_t count) {
         sample[i] = words[i * step + step / 2];
     }
     sort_in_registers(sample, sample, 2 * LANES, 2);
-    return _mm512_set1_epi64((long long)sample[LANES]);
+    return sf_splat(sample[LANES]);
 }
 
 /* Moves the words below the pivot to the front of `to`, and the others to its back. */

@@ -3,19 +3,15 @@
 
 #ifdef __x86_64__
 
-#include <immintrin.h>
+#include "runtime/avx512.h"
 
 enum { STRETCH = 512, REACH = 128 };
 
 SF_AVX512 IO_INLINE __m512i codes_of(const uint8_t *code_of, const uint8_t *symbols,
                                      size_t available) {
     __mmask64 present = _bzhi_u64(UINT64_MAX, (unsigned)io_min(available, 64));
-    __m512i bytes = _mm512_maskz_loadu_epi8(present, symbols);
-    __m512i low = _mm512_maskz_permutex2var_epi8(present, _mm512_loadu_si512(code_of), bytes,
-                                                 _mm512_loadu_si512(code_of + 64));
-    __m512i high = _mm512_permutex2var_epi8(_mm512_loadu_si512(code_of + 128), bytes,
-                                            _mm512_loadu_si512(code_of + 192));
-    return _mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), low, high);
+    return _mm512_maskz_mov_epi8(present,
+                                 sf_translate(code_of, _mm512_maskz_loadu_epi8(present, symbols)));
 }
 
 SF_AVX512 static void pack_stretch(const sf_packing *packing, const uint8_t *code_of,
@@ -41,8 +37,8 @@ SF_AVX512 static void pack_stretch(const sf_packing *packing, const uint8_t *cod
     __m512i swap = _mm512_broadcast_i32x4(_mm_set_epi64x(0x08090a0b0c0d0e0f, 0x0001020304050607));
     const uint8_t *next = stream;
     for (size_t at = 0; at < count; at += 8, next += bits) {
-        __m512i high = _mm512_shuffle_epi8(_mm512_set1_epi64((long long)io_load64(next)), swap);
-        __m512i low = _mm512_shuffle_epi8(_mm512_set1_epi64((long long)io_load64(next + 8)), swap);
+        __m512i high = _mm512_shuffle_epi8(sf_splat(io_load64(next)), swap);
+        __m512i low = _mm512_shuffle_epi8(sf_splat(io_load64(next + 8)), swap);
         _mm512_storeu_si512(words + at,
                             _mm512_srlv_epi64(_mm512_shldv_epi64(high, low, skipped), unused));
     }

@@ -74,6 +74,15 @@ IO_INLINE uint32_t sf_row_hint(const sf_hinter *hinter, unsigned key_words, sf_k
     return sf_hint_near_ends(hinter, above, row);
 }
 
+/* As sf_hint, for keys of up to 15 bytes, given the first two words of the row above and of `count`
+ * rows. This and the next work in eights, and touch up to 64 bytes after the last. */
+void sf_hint_rows_avx512(const sf_hinter *hinter, const uint64_t *leads, const uint64_t *rests,
+                         size_t count, uint8_t *hints);
+
+/* Writes `lcp` and `branch` from the hints, or from `matches` where those leave them open. */
+void sf_merge_hints_avx512(const uint8_t *hints, const uint64_t *matches, size_t count,
+                           unsigned width, uint8_t *lcp, uint8_t *branch);
+
 /* Collective. Keeps the work file of hints for a finished suffix array. */
 IO_CHECKED bool sf_gather_hints(sf_job *job, const sf_arrays *arrays);
 

@@ -11,14 +11,21 @@ typedef struct writing {
     io_file *lcp, *branch;
 } writing;
 
-IO_INLINE void merge_batch(const uint8_t *hints, const uint64_t *matches, size_t count,
-                           unsigned width, uint8_t *lcp, uint8_t *branch) {
+static void merge_batch(const sf_job *job, const uint8_t *hints, const uint64_t *matches,
+                        size_t count, unsigned width, uint8_t *lcp, uint8_t *branch) {
+#ifdef __x86_64__
+    if (sf_use_avx512(job)) {
+        sf_merge_hints_avx512(hints, matches, count, width, lcp, branch);
+        return;
+    }
+#endif
+    (void)job;
     for (size_t i = 0; i < count; i++) {
         uint64_t hint = io_load(hints + i * SF_HINT_BYTES, 4);
         uint64_t is_long = 0 - (uint64_t)((uint8_t)hint >= SF_HINT_REDUCIBLE);
         uint64_t known = (hint & 0xff) << 16 | (hint >> 8 & 0xffff);
         uint64_t match = (matches[i] & is_long) | (known & ~is_long);
-        io_store(lcp + i * width, width, match >> 16);
+        io_store64(lcp + i * width, match >> 16);
         memcpy(branch + i * SF_BRANCH_BYTES, &match, SF_BRANCH_BYTES);
     }
 }
@@ -59,10 +66,8 @@ static bool write_window(void *opaque, sf_window *window) {
         uint8_t *lengths = io_writer_reserve(&lcp, count * width);
         uint8_t *symbols = io_writer_reserve(&branch, count * SF_BRANCH_BYTES);
         ok = hinted != NULL;
-        if (ok && width == 4)
-            merge_batch(hinted, matches, count, 4, lengths, symbols);
-        else if (ok)
-            merge_batch(hinted, matches, count, width, lengths, symbols);
+        if (ok)
+            merge_batch(job, hinted, matches, count, width, lengths, symbols);
     }
     io_reader_close(&hints);
     ok &= io_writer_close(&lcp);

@@ -123,11 +123,13 @@ void sf_take_back(sf_job *job, size_t bytes);
 /* calloc, for small bookkeeping, which the budget has a reserve for. */
 IO_CHECKED void *sf_calloc(sf_job *job, size_t count, size_t size);
 
-/* Whether to run AVX-512 (F, BW, DQ, VL, VBMI, VBMI2) kernels, which carry the attribute SF_AVX512.
+/* Whether to run AVX-512 (F, CD, BW, DQ, VL, VBMI, VBMI2) kernels, which carry the attribute
+ * SF_AVX512.
  */
 bool sf_use_avx512(const sf_job *job);
-#define SF_AVX512                                                                           \
-    __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,bmi2," \
-                          "popcnt")))
+#define SF_AVX512                                                                         \
+    __attribute__((                                                                       \
+        target("avx512f,avx512cd,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,bmi2," \
+               "popcnt")))
 
 #endif
