@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <mpi.h>
+#include <sched.h>
 #include <stdio.h>
 #include <sys/resource.h>
 #include <time.h>
@@ -14,8 +15,10 @@
 /* The memory of a process that has just started without MPI, which the library allows for. */
 #define BARE_PROCESS ((uint64_t)2560 << 10)
 
-/* MPI's own waits spin, and starve whichever rank or thread shares the core. Ours doze off. */
-#define SPIN_SECONDS 100e-6
+/* MPI's own waits spin, and starve whichever rank or thread shares the core. Ours give way, and
+ * doze off only when the wait is longer than a disk request: else ranks keep each other asleep. */
+#define SPIN_SECONDS 20e-6
+#define YIELD_SECONDS 3e-3
 #define NAP_NANOSECONDS 50000
 
 /* How long a rank that has failed waits for the others to fail alike. */
@@ -30,8 +33,10 @@ static bool await(int count, MPI_Request *requests, double patience) {
         double waited = MPI_Wtime() - start;
         if (done || waited > patience)
             return done;
-        if (waited > SPIN_SECONDS)
+        if (waited > YIELD_SECONDS)
             (void)nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+        else if (waited > SPIN_SECONDS)
+            (void)sched_yield();
     }
     return false;
 }
