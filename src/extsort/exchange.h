@@ -4,10 +4,19 @@
 
 #include "extsort/spool.h"
 
-/* The size of a spool's `exchange_buffer`. */
+/* The blocks that an exchange needs for itself. */
 enum { SF_EXCHANGE_BLOCKS = 13 };
 
-/* Collective. The buckets of other ranks are finished, and this rank's still open. */
-IO_CHECKED bool sf_exchange_buckets(sf_spool *spool);
+/* Gives the spool its dock. Blocks beyond those are berths, where full blocks for other ranks wait
+ * for the next exchange. The spool frees the dock. */
+IO_CHECKED bool sf_dock_open(sf_spool *spool, uint8_t *blocks, size_t count);
+
+/* Takes a block in return for a free one. NULL if the bucket is this rank's, or no berth is free.
+ */
+uint8_t *sf_dock_park(sf_spool *spool, size_t bucket, uint8_t *block, size_t records);
+
+/* Collective. Sends what is in the dock; and at the end, when the buckets of other ranks are
+ * finished and this rank's still open, what went to scratch. */
+IO_CHECKED bool sf_exchange_buckets(sf_spool *spool, bool at_end);
 
 #endif

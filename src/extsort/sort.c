@@ -35,12 +35,26 @@ static size_t producer_memory(const sorting *sort) {
     return (size_t)sort->job->threads * io_align_up(sort->spec->producer_bytes);
 }
 
+/* Ranks take a task for each thread, and then ship what that has left for the others. */
+static bool produce_in_spells(sorting *sort, sf_spool *spool) {
+    sf_job *job = sort->job;
+    sf_range own = sf_share(job, sort->spec->tasks);
+    uint64_t most = io_div_up(sort->spec->tasks, (uint64_t)job->ranks);
+    uint64_t spell = spool && spool->shared ? (uint64_t)job->threads : most;
+    bool ok = true;
+    for (uint64_t from = own.from; ok && from < own.from + most; from += spell)
+        ok = sf_parallel_local(job, (sf_range){io_min(from, own.to), io_min(from + spell, own.to)},
+                               produce_task, sort) &&
+             (!spool || sf_spool_ship(spool));
+    return ok;
+}
+
 static bool run_producer(sorting *sort, const sf_sampler *sampler, const sf_dealer *dealer) {
     sf_job *job = sort->job;
     size_t mark = sf_mark(job);
     sort->sink = (sf_sink){.sampler = sampler, .dealer = dealer, .use_avx512 = sf_use_avx512(job)};
     sort->extras = sf_alloc(job, producer_memory(sort));
-    bool ok = sort->extras && sf_parallel(job, sort->spec->tasks, produce_task, sort);
+    bool ok = sort->extras && produce_in_spells(sort, dealer ? dealer->spool : NULL);
     sf_release(job, mark);
     return ok;
 }
@@ -129,7 +143,8 @@ static bool run_round(sorting *sort, size_t from, size_t to) {
                            .memory = sort->deal_memory,
                            .records = sort->spec->items / sort->rounds / (uint64_t)job->ranks,
                            .largest_block = sf_sort_block_bytes(&sort->sorter),
-                           .shared = true};
+                           .shared = true,
+                           .shipped = true};
     bool ok = sf_spool_open(&spool, job, &dealt) && sf_dealer_open(&dealer, job, cuts, &spool) &&
               run_producer(sort, NULL, &dealer) && sf_spool_seal(&spool);
     ok = ok && consume_round(sort, &spool, &cuts);

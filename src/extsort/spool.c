@@ -32,11 +32,16 @@ size_t sf_spool_fanout(const sf_job *job, size_t memory, size_t block_bytes) {
     return io_max(io_min(blocks > overhead ? blocks - overhead : 0, most), 2);
 }
 
+static size_t dock_blocks(const sf_spool *spool, const sf_spool_spec *spec) {
+    size_t berths = spec->shipped ? (size_t)spool->job->threads * spec->buckets / 2 : 0;
+    return spool->shared ? SF_EXCHANGE_BLOCKS + berths : 0;
+}
+
 /* The largest divisor of the scratch page that the memory allows and the records would fill. */
 static size_t choose_block_bytes(const sf_spool *spool, const sf_spool_spec *spec) {
     size_t threads = (size_t)spool->job->threads;
-    size_t blocks = threads * (spec->buckets + spare_blocks(spec->buckets)) +
-                    (spool->shared ? SF_EXCHANGE_BLOCKS : 0);
+    size_t blocks =
+        threads * (spec->buckets + spare_blocks(spec->buckets)) + dock_blocks(spool, spec);
     size_t most = io_min(spec->memory / blocks,
                          spec->records * spec->record_bytes / (spec->buckets * threads));
     if (spec->largest_block)
@@ -48,7 +53,7 @@ static size_t choose_block_bytes(const sf_spool *spool, const sf_spool_spec *spe
     return block;
 }
 
-static bool open_writers(sf_spool *spool) {
+static bool open_writers(sf_spool *spool, size_t docked) {
     sf_job *job = spool->job;
     size_t threads = (size_t)job->threads;
     size_t spares = spare_blocks(spool->bucket_count);
@@ -56,16 +61,13 @@ static bool open_writers(sf_spool *spool) {
     spool->cursor_stride = (spool->bucket_count / CURSORS_PER_LINE + 2) * CURSORS_PER_LINE;
     spool->cursors = sf_calloc(job, threads * spool->cursor_stride, sizeof *spool->cursors);
     spool->writers = sf_calloc(job, threads, sizeof *spool->writers);
-    uint8_t *blocks =
-        sf_alloc(job, threads * worker_bytes +
-                          (spool->shared ? SF_EXCHANGE_BLOCKS : 0) * spool->block_bytes);
+    uint8_t *blocks = sf_alloc(job, threads * worker_bytes + docked * spool->block_bytes);
     if (!spool->cursors || !spool->writers || !blocks)
         return false;
     for (size_t worker = 0; worker < threads; worker++)
         spool->writers[worker] =
             (sf_spool_writer){.unused = blocks + worker * worker_bytes, .spares = spares};
-    spool->exchange_buffer = blocks + threads * worker_bytes;
-    return true;
+    return !spool->shared || sf_dock_open(spool, blocks + threads * worker_bytes, docked);
 }
 
 bool sf_spool_open(sf_spool *spool, sf_job *job, const sf_spool_spec *spec) {
@@ -83,7 +85,7 @@ bool sf_spool_open(sf_spool *spool, sf_job *job, const sf_spool_spec *spec) {
         sf_limit(job, (spool->block_bytes - SF_RECORD_SLACK) / spec->record_bytes);
     spool->buckets = sf_calloc(job, spec->buckets, sizeof *spool->buckets);
     spool->starts = sf_calloc(job, spec->buckets + 1, sizeof *spool->starts);
-    return spool->buckets && spool->starts && open_writers(spool);
+    return spool->buckets && spool->starts && open_writers(spool, dock_blocks(spool, spec));
 }
 
 static size_t blocks_per_page(const sf_spool *spool) {
@@ -125,9 +127,11 @@ static uint8_t *fresh_block(sf_spool *spool, sf_spool_writer *writer) {
     return block;
 }
 
-/* Starts writing a block, and returns one that is free. */
-static uint8_t *write_block(sf_spool *spool, int worker, size_t bucket, uint8_t *block,
-                            size_t records) {
+uint8_t *sf_spool_write_block(sf_spool *spool, int worker, size_t bucket, uint8_t *block,
+                              size_t records) {
+    uint8_t *exchanged = spool->dock ? sf_dock_park(spool, bucket, block, records) : NULL;
+    if (exchanged)
+        return exchanged;
     sf_spool_writer *writer = &spool->writers[worker];
     io_queue *queue = &spool->job->queues[worker];
     size_t oldest = writer->written % writer->spares;
@@ -158,9 +162,10 @@ static size_t records_in(const sf_spool *spool, const sf_block_cursor *cursor) {
 
 void sf_spool_next_block(sf_spool *spool, int worker, size_t bucket) {
     sf_block_cursor *cursor = cursor_of(spool, worker, bucket);
-    cursor->next = cursor->end ? write_block(spool, worker, bucket, block_of(spool, cursor),
-                                             records_in(spool, cursor))
-                               : fresh_block(spool, &spool->writers[worker]);
+    cursor->next = cursor->end
+                       ? sf_spool_write_block(spool, worker, bucket, block_of(spool, cursor),
+                                              records_in(spool, cursor))
+                       : fresh_block(spool, &spool->writers[worker]);
     cursor->end = cursor->next + spool->block_records * spool->record_bytes;
 }
 
@@ -209,7 +214,9 @@ static bool finish_buckets(sf_spool *spool, uint64_t from, uint64_t to) {
 static void close_writers(sf_spool *spool) {
     if (spool->writers)
         wait_for_writes(spool);
+    free(spool->dock);
     free(spool->writers);
+    spool->dock = NULL;
     free(spool->cursors);
     spool->writers = NULL;
     spool->cursors = NULL;
@@ -225,10 +232,14 @@ static bool count_starts(sf_spool *spool) {
     return true;
 }
 
+bool sf_spool_ship(sf_spool *spool) {
+    return !spool->shared || sf_exchange_buckets(spool, false);
+}
+
 bool sf_spool_seal(sf_spool *spool) {
     bool ok = finish_buckets(spool, 0, spool->owned.from) &&
               finish_buckets(spool, spool->owned.to, spool->bucket_count) &&
-              (!spool->shared || sf_exchange_buckets(spool)) &&
+              (!spool->shared || sf_exchange_buckets(spool, true)) &&
               finish_buckets(spool, spool->owned.from, spool->owned.to) && count_starts(spool);
     close_writers(spool);
     sf_release(spool->job, spool->mark);

@@ -34,7 +34,7 @@ typedef struct sf_spool {
     struct sf_spool_writer *writers; /* one for each worker, until sealed */
     sf_block_cursor *cursors;
     size_t cursor_stride;
-    uint8_t *exchange_buffer;
+    struct sf_dock *dock; /* of a shared spool, until sealed */
     size_t mark;
     bool shared;
 } sf_spool;
@@ -45,7 +45,8 @@ typedef struct sf_spool_spec {
     size_t memory;    /* for all workers' blocks, taken from the arena until the spool is sealed */
     uint64_t records; /* about how many, so that few records get small blocks */
     size_t largest_block; /* that the reader has room for; 0 for any */
-    bool shared; /* by all ranks: sealing is collective, and sends each bucket to its owner */
+    bool shared;  /* by all ranks: sealing is collective, and sends each bucket to its owner */
+    bool shipped; /* a shared spool will get calls of sf_spool_ship, and keeps room for them */
 } sf_spool_spec;
 
 /* The most buckets that `memory` serves with blocks of at least `block_bytes`; at least 2. */
@@ -53,6 +54,10 @@ size_t sf_spool_fanout(const sf_job *job, size_t memory, size_t block_bytes);
 
 /* Close the spool whether or not this succeeds. */
 IO_CHECKED bool sf_spool_open(sf_spool *spool, sf_job *job, const sf_spool_spec *spec);
+
+/* Collective, between spells of filling. Sends the blocks for other ranks that are still in memory,
+ * which spares them a trip through this rank's scratch. */
+IO_CHECKED bool sf_spool_ship(sf_spool *spool);
 
 /* Ends the filling, and releases the arena to where it stood when the spool was opened. */
 IO_CHECKED bool sf_spool_seal(sf_spool *spool);
@@ -87,6 +92,10 @@ IO_INLINE uint8_t *sf_spool_push(const sf_spool_inlet *inlet, size_t bucket) {
     __builtin_prefetch(record + 192, 1);
     return record;
 }
+
+/* Starts writing a block of the spool's own memory, and returns another that is free. */
+uint8_t *sf_spool_write_block(sf_spool *spool, int worker, size_t bucket, uint8_t *block,
+                              size_t records);
 
 /* Pushes records that lie side by side. */
 void sf_spool_append(sf_spool *spool, int worker, size_t bucket, const uint8_t *records,
