@@ -20,13 +20,13 @@ void io_scratch_open(io_scratch *scratch, io_context *io, const char *folder, si
 }
 
 static void count_pages(io_scratch *scratch, int64_t pages) {
+    scratch->held = (io_page)(scratch->held + pages);
     io_count_disk(scratch->io, pages * (int64_t)scratch->page_bytes);
 }
 
 void io_scratch_close(io_scratch *scratch) {
-    for (io_page page = scratch->memory_pages; page < scratch->pages; page++)
-        if (scratch->states[page] != HOLE)
-            count_pages(scratch, -1);
+    if (scratch->held > 0)
+        count_pages(scratch, -(int64_t)scratch->held);
     io_file_close(&scratch->file);
     free(scratch->states);
     *scratch = (io_scratch){0};
@@ -110,11 +110,13 @@ void io_scratch_give(io_scratch *scratch, io_page page) {
     pthread_mutex_unlock(&scratch->lock);
 }
 
-static void punch_idle_pages(io_scratch *scratch) {
-    for (io_page from = scratch->memory_pages, to; from < scratch->pages; from = to + 1) {
-        for (to = from; to < scratch->pages && scratch->states[to] == IDLE;)
-            to++;
-        if (to == from)
+/* From the file's end, where free pages tend to lie side by side. */
+static void punch_idle_pages(io_scratch *scratch, uint64_t most_pages) {
+    for (io_page to = scratch->pages, from;
+         to > scratch->memory_pages && scratch->held > most_pages; to = from - (from == to)) {
+        for (from = to; from > scratch->memory_pages && scratch->states[from - 1] == IDLE;)
+            from--;
+        if (from == to)
             continue;
         if (!io_file_punch(&scratch->file, offset_of(scratch, from),
                            (uint64_t)(to - from) * scratch->page_bytes))
@@ -125,10 +127,10 @@ static void punch_idle_pages(io_scratch *scratch) {
     }
 }
 
-void io_scratch_trim(io_scratch *scratch, uint64_t least) {
+void io_scratch_trim(io_scratch *scratch, uint64_t most) {
     pthread_mutex_lock(&scratch->lock);
-    if (scratch->idle > 0 && (uint64_t)scratch->idle * scratch->page_bytes >= least)
-        punch_idle_pages(scratch);
+    if (scratch->idle > 0)
+        punch_idle_pages(scratch, most / scratch->page_bytes);
     pthread_mutex_unlock(&scratch->lock);
 }
 

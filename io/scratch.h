@@ -25,6 +25,7 @@ typedef struct io_scratch {
     uint8_t *states;      /* of each page */
     io_page pages;
     io_page first_free; /* no page before it is free */
+    io_page held;       /* pages that hold disk space */
     io_page idle;       /* free pages that hold disk space */
 } io_scratch;
 
@@ -37,9 +38,9 @@ void io_scratch_close(io_scratch *scratch);
 IO_CHECKED io_page io_scratch_take(io_scratch *scratch);
 void io_scratch_give(io_scratch *scratch, io_page page);
 
-/* Hands the disk space of free pages back to the file system, if there are at least `least`
- * bytes of them and it can. */
-void io_scratch_trim(io_scratch *scratch, uint64_t least);
+/* Hands free pages back to the file system, if it can, until at most `most` bytes of disk are held.
+ * That is slow beside closing the scratch, so ask only for what is needed. */
+void io_scratch_trim(io_scratch *scratch, uint64_t most);
 
 /* Start a transfer inside one page. The buffer, `bytes` and `offset` are aligned. */
 void io_scratch_write(io_scratch *scratch, io_queue *queue, io_ticket *ticket, io_page page,

@@ -101,10 +101,10 @@ bool sf_build_lcp(sf_job *job, const sf_arrays *arrays, sf_lcp_names names) {
     return ok && sf_work_commit(job);
 }
 
-/* At worst every row is compared. Scratch is given up as the outputs grow, half a byte late. */
+/* At worst every row is compared.  */
 uint64_t sf_lcp_disk(const sf_job *job, const sf_arrays *arrays) {
     uint64_t length = arrays->length;
     uint64_t results = sf_field_bytes(job, length / 64) + sf_field_bytes(job, length) +
                        sf_field_bytes(job, 2 * length) + SF_BRANCH_BYTES;
-    return length * (SF_HINT_BYTES + io_max(results, arrays->width + SF_BRANCH_BYTES + 1));
+    return length * SF_HINT_BYTES + io_max(length * results, sf_write_disk(arrays));
 }

@@ -72,6 +72,11 @@ IO_CHECKED bool sf_collect_long_rows(sf_phi *phi);
 IO_CHECKED bool sf_extend_matches(sf_phi *phi);
 IO_CHECKED bool sf_write_lcp(sf_phi *phi, io_file *lcp, io_file *branch);
 
+/* The disk that the last one keeps its outputs and scratch to, as far as scratch is free. */
+IO_INLINE uint64_t sf_write_disk(const sf_arrays *arrays) {
+    return arrays->length * (arrays->width + SF_BRANCH_BYTES + 5);
+}
+
 /* What the last two need for each position of a window, and the last besides. */
 IO_INLINE size_t sf_extend_slot_bytes(const sf_phi *phi) {
     return phi->row_bytes + sizeof(uint64_t) + 1;

@@ -9,6 +9,7 @@ enum { BATCH = 1024 };
 typedef struct writing {
     sf_phi *phi;
     io_file *lcp, *branch;
+    _Atomic uint64_t written;
 } writing;
 
 static void merge_batch(const sf_job *job, const uint8_t *hints, const uint64_t *matches,
@@ -38,8 +39,16 @@ static void read_matches(const sf_phi *phi, sf_window *window) {
             matches[sf_batch_offset(&batch)] = io_load_fast(sf_batch_payload(&batch), bytes);
 }
 
+/* The outputs grow into the space that scratch gives up. */
+static void make_room(writing *state, uint64_t bytes) {
+    const sf_phi *phi = state->phi;
+    uint64_t room = sf_write_disk(phi->arrays) / (uint64_t)phi->job->ranks;
+    uint64_t written = state->written += bytes;
+    io_scratch_trim(&phi->job->scratch, room - io_min(written, room));
+}
+
 static bool write_window(void *opaque, sf_window *window) {
-    const writing *state = opaque;
+    writing *state = opaque;
     sf_phi *phi = state->phi;
     sf_job *job = phi->job;
     io_queue *queue = &job->queues[window->worker];
@@ -50,8 +59,7 @@ static bool write_window(void *opaque, sf_window *window) {
     io_reader hints;
     io_writer lcp;
     io_writer branch;
-    /* The outputs grow into the space that scratch gives up. */
-    io_scratch_trim(&job->scratch, phi->arrays->length / 2 / (uint64_t)job->ranks);
+    make_room(state, rows * (width + SF_BRANCH_BYTES));
     io_reader_open(&hints, queue, &phi->hints, first * SF_HINT_BYTES, rows * SF_HINT_BYTES,
                    window->extra, bytes);
     io_writer_open(&lcp, queue, state->lcp, first * width, window->extra + bytes, bytes);
@@ -76,6 +84,6 @@ static bool write_window(void *opaque, sf_window *window) {
 }
 
 bool sf_write_lcp(sf_phi *phi, io_file *lcp, io_file *branch) {
-    writing state = {phi, lcp, branch};
+    writing state = {phi, lcp, branch, 0};
     return sf_permute_drain(&phi->by_row, 1, write_window, &state);
 }

@@ -84,7 +84,7 @@ Test(scratch, pages_survive_any_reuse_and_trimming) {
     cr_assert_eq(rig.io.counters.disk, 0);
 }
 
-Test(scratch, trimming_gives_back_the_free_pages_if_they_are_many) {
+Test(scratch, trimming_gives_back_free_pages_above_a_ceiling) {
     io_page pages[PAGES];
     struct stat status;
     for (unsigned i = 0; i < PAGES; i++)
