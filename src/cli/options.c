@@ -61,10 +61,9 @@ static bool check_value(cli *self, const cli_option *option, sufforge_status sta
 }
 
 CLI_READER(cli_read_width) {
-    static const unsigned widths[] = {4, 5, 8};
     int choice = 0;
     bool ok = cli_read_choice(self, option, text, &choice);
-    *(unsigned *)field = widths[choice];
+    *(unsigned *)field = choice < 2 ? 4 + (unsigned)choice : 8;
     return ok;
 }
 

@@ -57,9 +57,9 @@ IO_INLINE bool sf_piece_pop(sf_stack *stack, unsigned field, sf_piece *piece) {
 
 /* A row outside its columns: its three cells side by side. */
 IO_INLINE void sf_row_pack(sf_rows rows, size_t row, uint8_t *packed, unsigned width) {
-    sf_rows to = {{packed, packed + width, packed + 2 * width}};
-    for (unsigned column = 0; column < SF_COLUMNS; column++)
-        sf_set_cell(to, column, 0, width, sf_cell(rows, column, row, width));
+    io_store(packed, width, sf_cell(rows, SF_SA, row, width));
+    io_store(packed + width, width, sf_cell(rows, SF_LCP, row, width));
+    io_store(packed + 2 * width, SF_BRANCH_BYTES, sf_cell(rows, SF_BRANCH, row, width));
 }
 
 IO_INLINE void sf_row_unpack(const uint8_t *packed, sf_rows rows, size_t row, unsigned width) {
