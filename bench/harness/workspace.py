@@ -110,8 +110,9 @@ class Workspace:
         stats = json.loads(path.read_text())
         moved = stats["bytes_read"] + stats["bytes_written"]
         requests = stats["read_requests"] + stats["write_requests"]
-        return dict(sample, peak_disk=stats["peak_disk"], bytes_moved=moved,
-                    mean_request=moved / max(requests, 1))
+        # The figure from wait4 is never below this driver's own size, which can be far greater.
+        return dict(sample, peak_rss=stats["peak_rss"], peak_disk=stats["peak_disk"],
+                    bytes_moved=moved, mean_request=moved / max(requests, 1))
 
     def build_arguments(self, index: Path) -> list[Word]:
         layout = "fasta" if self.corpus.is_dir() else "raw"
