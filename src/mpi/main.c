@@ -3,7 +3,6 @@
 
 #include <math.h>
 #include <mpi.h>
-#include <sched.h>
 #include <stdio.h>
 #include <sys/resource.h>
 #include <time.h>
@@ -15,10 +14,9 @@
 /* The memory of a process that has just started without MPI, which the library allows for. */
 #define BARE_PROCESS ((uint64_t)2560 << 10)
 
-/* MPI's own waits spin, and starve whichever rank or thread shares the core. Ours give way, and
- * doze off only when the wait is longer than a disk request: else ranks keep each other asleep. */
-#define SPIN_SECONDS 20e-6
-#define YIELD_SECONDS 3e-3
+/* MPI's own waits spin, and starve whichever rank or thread shares the core. Ours doze off, but
+ * only after longer than a disk request: else ranks keep each other asleep. */
+#define SPIN_SECONDS 1e-3
 #define NAP_NANOSECONDS 50000
 
 /* How long a rank that has failed waits for the others to fail alike. */
@@ -33,10 +31,8 @@ static bool await(int count, MPI_Request *requests, double patience) {
         double waited = MPI_Wtime() - start;
         if (done || waited > patience)
             return done;
-        if (waited > YIELD_SECONDS)
+        if (waited > SPIN_SECONDS)
             (void)nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
-        else if (waited > SPIN_SECONDS)
-            (void)sched_yield();
     }
     return false;
 }
