@@ -69,7 +69,7 @@ IO_INLINE uint32_t sf_hint(const sf_hinter *hinter, unsigned key_words, const ui
 /* The hint of any row. In row 0, `above` is all zero. */
 IO_INLINE uint32_t sf_row_hint(const sf_hinter *hinter, unsigned key_words, sf_keyed_row above,
                                sf_keyed_row row) {
-    if (__builtin_expect(sf_is_inner(hinter, above.position) && row.position > 0, 1))
+    if (__builtin_expect(above.key && sf_is_inner(hinter, above.position) && row.position > 0, 1))
         return sf_hint(hinter, key_words, above.key, row.key);
     return sf_hint_near_ends(hinter, above, row);
 }
