@@ -43,7 +43,7 @@ static void read_matches(const sf_phi *phi, sf_window *window) {
 static void make_room(writing *state, uint64_t bytes) {
     const sf_phi *phi = state->phi;
     uint64_t room = sf_write_disk(phi->arrays) / (uint64_t)phi->job->ranks;
-    uint64_t written = state->written += bytes;
+    uint64_t written = atomic_fetch_add(&state->written, bytes) + bytes;
     io_scratch_trim(&phi->job->scratch, room - io_min(written, room));
 }
 
