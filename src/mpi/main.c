@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <mpi.h>
+#include <sched.h>
 #include <stdio.h>
 #include <sys/resource.h>
 #include <time.h>
@@ -14,13 +15,28 @@
 /* The memory of a process that has just started without MPI, which the library allows for. */
 #define BARE_PROCESS ((uint64_t)2560 << 10)
 
-/* MPI's own waits spin, and starve whichever rank or thread shares the core. Ours doze off, but
- * only after longer than a disk request: else ranks keep each other asleep. */
-#define SPIN_SECONDS 1e-3
+/* MPI's own waits spin, and starve whichever rank or thread shares the core. Ours soon give way. */
+#define SPIN_SECONDS 20e-6
+#define YIELD_SECONDS 3e-3
+#define SHARED_CORE_SECONDS 0.1
 #define NAP_NANOSECONDS 50000
 
 /* How long a rank that has failed waits for the others to fail alike. */
 #define PATIENCE_SECONDS 1.0
+
+/* On a core of its own, a rank yields, which costs nothing, until the wait is longer than a disk
+ * request. Where a yield shows the core to be shared, the next would lose a time slice: it naps. */
+static void give_way(double waited) {
+    static double shared_until;
+    double now = MPI_Wtime();
+    if (waited > YIELD_SECONDS || now < shared_until) {
+        (void)nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+        return;
+    }
+    (void)sched_yield();
+    if (MPI_Wtime() - now > YIELD_SECONDS / 3)
+        shared_until = now + SHARED_CORE_SECONDS;
+}
 
 /* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it does not know that MPI_Testall waits. */
 
@@ -32,7 +48,7 @@ static bool await(int count, MPI_Request *requests, double patience) {
         if (done || waited > patience)
             return done;
         if (waited > SPIN_SECONDS)
-            (void)nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+            give_way(waited);
     }
     return false;
 }
