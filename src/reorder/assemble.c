@@ -8,7 +8,7 @@
 #include "runtime/work.h"
 
 /* In units of the largest piece. */
-enum { STRIPE = 2, RING = 2 };
+enum { STRIPE = 2, RING = 3 };
 
 /* The share of the memory that is left to the permute. */
 #define PERMUTE_SHARE 6
@@ -19,16 +19,28 @@ enum { MOST_ZONES = 512, LEAST_ZONE_MOVES = 1 << 16 };
 /* A large piece on its way in. */
 typedef struct arrival {
     uint64_t first_row;
-    size_t offset, rows; /* in the stripe */
-    uint64_t ring_from;  /* counts on from lap to lap */
-    sf_rows source;
+    size_t rows;
+    uint64_t ring_from; /* counts on from lap to lap */
+    sf_rows source, place;
     io_ticket ticket;
 } arrival;
 
+typedef struct stripe {
+    sf_loan loan;
+    sf_range filled;
+    uint64_t arrivals_end;
+} stripe;
+
+/* One worker. It sorts a stripe's pieces while those of its next stripe are read. */
 typedef struct assembler {
     _Alignas(64) uint8_t *ring;
-    arrival *arrivals;
-    uint64_t end; /* of the rows that it wrote */
+    uint64_t ring_next;
+    io_queue *queue;
+    arrival *arrivals; /* a ring too */
+    size_t arrival_room;
+    uint64_t listed, started, sorted; /* arrivals so far */
+    stripe waiting;                   /* empty if there is none */
+    uint64_t end;                     /* of the rows that it wrote */
 } assembler;
 
 typedef struct assembly {
@@ -99,98 +111,102 @@ static bool deal_zone(void *state, int worker, uint64_t zone) {
     return sf_alive(job);
 }
 
-/* One worker's stripe. */
-typedef struct stripe {
-    const assembly *all;
-    assembler *own;
-    io_queue *queue;
-    uint64_t first; /* of the result's rows */
-    sf_rows rows;
-    sf_range filled;
-    size_t arrivals, started;
-    uint64_t ring_next;
-} stripe;
+static arrival *arrival_at(const assembler *own, uint64_t number) {
+    return &own->arrivals[number % own->arrival_room];
+}
 
 /* Puts single rows and the pieces' joints in place, and lists the pieces. */
-IO_INLINE void take_moves(stripe *at, sf_batch batch, unsigned width) {
-    unsigned field = at->all->pieces->field;
+IO_INLINE void take_moves(assembler *own, stripe *at, unsigned field, sf_batch batch,
+                          unsigned width) {
+    const sf_loan loan = at->loan;
     sf_range filled = at->filled;
     for (; batch.next < batch.end; batch.next += batch.record_bytes) {
         const uint8_t *move = sf_batch_payload(&batch);
         const uint8_t *packed = move + field + SF_MOVE_SIZE_BYTES;
         uint64_t place = io_load_fast(move, field);
         size_t size = io_load_fast(move + field, SF_MOVE_SIZE_BYTES);
-        sf_row_unpack(packed, at->rows, place - at->first, width);
+        sf_row_unpack(packed, loan.rows, place - loan.first, width);
         if (size > 0)
-            at->own->arrivals[at->arrivals++] = (arrival){
-                .first_row = io_load(packed, width), .offset = place - at->first, .rows = size};
+            *arrival_at(own, own->listed++) =
+                (arrival){.first_row = io_load(packed, width),
+                          .rows = size,
+                          .place = sf_rows_from(loan.rows, place - loan.first, width)};
         filled.from = io_min(filled.from, place);
         filled.to = io_max(filled.to, place + io_max(size, 1));
     }
     at->filled = filled;
+    at->arrivals_end = own->listed;
 }
 
 static size_t ring_room(size_t rows, unsigned width) {
     return 2 * io_read_room(rows * width) + io_read_room(rows * SF_BRANCH_BYTES);
 }
 
-/* Starts reading as many pieces from `oldest` on as the ring holds. */
-static void read_ahead(stripe *at, size_t oldest) {
-    const sf_arrays *source = at->all->pieces->task->source;
-    size_t ring_bytes = at->all->ring_bytes;
-    for (; at->started < at->arrivals; at->started++) {
-        arrival *piece = &at->own->arrivals[at->started];
+/* Starts reading as many pieces as the ring holds. */
+static void read_ahead(const assembly *all, assembler *own) {
+    const sf_arrays *source = all->pieces->task->source;
+    size_t ring_bytes = all->ring_bytes;
+    for (; own->started < own->listed; own->started++) {
+        arrival *piece = arrival_at(own, own->started);
         size_t room = ring_room(piece->rows, source->width);
-        piece->ring_from = at->ring_next;
+        piece->ring_from = own->ring_next;
         if (piece->ring_from % ring_bytes + room > ring_bytes)
             piece->ring_from += ring_bytes - piece->ring_from % ring_bytes;
-        if (piece->ring_from + room - at->own->arrivals[oldest].ring_from > ring_bytes)
+        if (piece->ring_from + room - arrival_at(own, own->sorted)->ring_from > ring_bytes)
             return;
-        at->ring_next = piece->ring_from + room;
-        uint8_t *buffer = at->own->ring + piece->ring_from % ring_bytes;
+        own->ring_next = piece->ring_from + room;
+        uint8_t *buffer = own->ring + piece->ring_from % ring_bytes;
         for (unsigned column = 0; column < SF_COLUMNS; column++) {
             size_t bytes = sf_column_bytes(column, source->width);
             piece->source.at[column] =
-                io_queue_read(at->queue, &piece->ticket, sf_column_file(source, column), buffer,
+                io_queue_read(own->queue, &piece->ticket, sf_column_file(source, column), buffer,
                               piece->rows * bytes, piece->first_row * bytes);
             buffer += io_read_room(piece->rows * bytes);
         }
     }
 }
 
-static bool sort_arrivals(stripe *at, sf_subtree *subtree) {
-    const sf_pieces *pieces = at->all->pieces;
-    bool ok = true;
-    for (size_t i = 0; i < (ok ? at->arrivals : at->started); i++) {
-        arrival *piece = &at->own->arrivals[i];
-        if (ok)
-            read_ahead(at, i);
-        ok = io_queue_wait(at->queue, &piece->ticket) && ok &&
-             pieces->sort_subtree(
-                 subtree, piece->source, piece->rows,
-                 sf_rows_from(at->rows, piece->offset, pieces->task->source->width));
+/* Sorts and writes the stripe that waits in an assembler. */
+static bool finish_stripe(void *state, int worker, uint64_t number) {
+    const assembly *all = state;
+    assembler *own = &all->assemblers[number];
+    const stripe *at = &own->waiting;
+    for (read_ahead(all, own); own->sorted < at->arrivals_end; read_ahead(all, own)) {
+        arrival *piece = arrival_at(own, own->sorted);
+        if (!io_queue_wait(own->queue, &piece->ticket) ||
+            !all->pieces->sort_subtree(&all->subtrees[worker], piece->source, piece->rows,
+                                       piece->place))
+            return false;
+        own->sorted++;
     }
-    return ok;
+    own->end = io_max(own->end, at->filled.to);
+    return at->filled.to == 0 || sf_result_write(all->result, &at->loan, at->filled);
 }
 
-static bool fill_stripe(void *state, sf_window *window) {
+static bool begin_stripe(void *state, sf_window *window) {
     assembly *all = state;
     const sf_reordering *task = all->pieces->task;
     int worker = window->worker;
-    stripe at = {.all = all,
-                 .own = &all->assemblers[worker],
-                 .queue = &task->job->queues[worker],
-                 .first = all->slice.from + window->positions.from * all->stripe_rows,
-                 .filled = {UINT64_MAX, 0}};
+    assembler *own = &all->assemblers[worker];
+    stripe next = {.filled = {UINT64_MAX, 0}};
     if (window->records[0] == 0)
         return true;
-    if (!sf_result_claim(all->result, worker, at.first, &at.rows))
+    if (!sf_result_claim(all->result, worker,
+                         all->slice.from + window->positions.from * all->stripe_rows, &next.loan))
         return false;
     for (sf_batch batch; (batch = sf_window_read(window, 0)).next;)
-        SF_BY_WIDTH(task->source->width, take_moves, &at, batch);
-    at.own->end = io_max(at.own->end, at.filled.to);
-    return sf_alive(task->job) && sort_arrivals(&at, &all->subtrees[worker]) &&
-           sf_result_write(all->result, worker, at.filled);
+        SF_BY_WIDTH(task->source->width, take_moves, own, &next, all->pieces->field, batch);
+    bool ok = sf_alive(task->job) && finish_stripe(all, worker, (uint64_t)worker);
+    own->waiting = next;
+    return ok;
+}
+
+/* After a failure, reads may still be under way. */
+static bool close_assembler(assembler *own) {
+    bool ok = true;
+    for (; own->sorted < own->started; own->sorted++)
+        ok &= io_queue_wait(own->queue, &arrival_at(own, own->sorted)->ticket);
+    return ok;
 }
 
 static bool deal_slice(assembly *all) {
@@ -216,12 +232,13 @@ static bool deal_slice(assembly *all) {
 static bool open_assemblers(assembly *all) {
     sf_pieces *pieces = all->pieces;
     sf_job *job = pieces->task->job;
-    size_t arrivals = all->stripe_rows / pieces->least_large + 1;
+    size_t arrivals = 2 * (all->stripe_rows / pieces->least_large + 1);
     all->assemblers = sf_alloc(job, (size_t)job->threads * sizeof *all->assemblers);
     for (int worker = 0; all->assemblers && worker < job->threads; worker++)
-        all->assemblers[worker] =
-            (assembler){.ring = sf_alloc(job, all->ring_bytes),
-                        .arrivals = sf_alloc(job, arrivals * sizeof(arrival))};
+        all->assemblers[worker] = (assembler){.ring = sf_alloc(job, all->ring_bytes),
+                                              .queue = &job->queues[worker],
+                                              .arrivals = sf_alloc(job, arrivals * sizeof(arrival)),
+                                              .arrival_room = arrivals};
     all->subtrees = sf_pieces_open_subtrees(pieces, pieces->largest);
     return sf_alive(job) && sf_result_alloc(all->result, all->stripe_rows + pieces->largest);
 }
@@ -232,12 +249,16 @@ static bool fill_slice(void *state, sf_result *result, sf_range *slice) {
     all->result = result;
     all->slice = *slice;
     all->subtrees = NULL;
+    all->assemblers = NULL;
     bool ok = deal_slice(all) && open_assemblers(all) &&
-              sf_permute_drain(&all->by_stripe, 1, fill_stripe, all);
+              sf_permute_drain(&all->by_stripe, 1, begin_stripe, all) &&
+              sf_each_thread_part(job, finish_stripe, all);
     sf_permute_close(&all->by_stripe);
     sf_pieces_close_subtrees(all->pieces, all->subtrees);
-    for (int worker = 0; ok && worker < job->threads; worker++)
+    for (int worker = 0; all->assemblers && worker < job->threads; worker++) {
+        ok &= close_assembler(&all->assemblers[worker]);
         slice->to = io_max(slice->to, all->assemblers[worker].end);
+    }
     return ok && sf_combine(job, SF_MAX, &slice->to, 1);
 }
 

@@ -15,8 +15,6 @@ typedef struct sf_result_writer {
     sf_rows buffers[SF_RESULT_BUFFERS];
     io_ticket tickets[SF_RESULT_BUFFERS];
     unsigned turn;
-    sf_rows lent;
-    uint64_t first;
 } writer;
 
 bool sf_result_alloc(sf_result *result, size_t count) {
@@ -30,25 +28,23 @@ bool sf_result_alloc(sf_result *result, size_t count) {
     return true;
 }
 
-bool sf_result_claim(sf_result *result, int worker, uint64_t first, sf_rows *rows) {
+bool sf_result_claim(sf_result *result, int worker, uint64_t first, sf_loan *loan) {
     writer *own = &result->writers[worker];
     own->turn = (own->turn + 1) % SF_RESULT_BUFFERS;
-    own->first = first;
-    for (unsigned column = 0; column < SF_COLUMNS; column++) {
-        uint64_t offset = first * sf_column_bytes(column, result->task->source->width);
-        own->lent.at[column] = own->buffers[own->turn].at[column] + offset % IO_ALIGN;
-    }
-    *rows = own->lent;
+    *loan = (sf_loan){own->buffers[own->turn], first, worker, own->turn};
+    for (unsigned column = 0; column < SF_COLUMNS; column++)
+        loan->rows.at[column] +=
+            first * sf_column_bytes(column, result->task->source->width) % IO_ALIGN;
     return io_queue_wait(&result->task->job->queues[worker], &own->tickets[own->turn]);
 }
 
-bool sf_result_write(sf_result *result, int worker, sf_range rows) {
+bool sf_result_write(sf_result *result, const sf_loan *loan, sf_range rows) {
     const sf_reordering *task = result->task;
-    writer *own = &result->writers[worker];
+    io_ticket *ticket = &result->writers[loan->worker].tickets[loan->turn];
     for (unsigned column = 0; column < task->columns; column++) {
         size_t bytes = sf_column_bytes(column, task->source->width);
-        io_queue_write(&task->job->queues[worker], &own->tickets[own->turn], &result->files[column],
-                       own->lent.at[column] + (rows.from - own->first) * bytes,
+        io_queue_write(&task->job->queues[loan->worker], ticket, &result->files[column],
+                       loan->rows.at[column] + (rows.from - loan->first) * bytes,
                        (rows.to - rows.from) * bytes, rows.from * bytes);
     }
     return sf_advance(task->job, rows.to - rows.from);
@@ -58,9 +54,9 @@ bool sf_result_fill(sf_result *result, int worker, sf_range rows, sf_fill_fn fil
     size_t most = result->buffer_rows;
     for (sf_range part = {.to = rows.from}; part.to < rows.to;) {
         part = (sf_range){part.to, io_min(part.to - part.to % most + most, rows.to)};
-        sf_rows to;
-        if (!sf_result_claim(result, worker, part.from, &to) || !fill(state, to, part) ||
-            !sf_result_write(result, worker, part))
+        sf_loan loan;
+        if (!sf_result_claim(result, worker, part.from, &loan) || !fill(state, loan.rows, part) ||
+            !sf_result_write(result, &loan, part))
             return false;
     }
     return true;

@@ -4,8 +4,8 @@
 
 #include "reorder/rows.h"
 
-/* A worker fills one buffer while its other is written. */
-enum { SF_RESULT_BUFFERS = 2 };
+/* A worker may hold two buffers while its third is written. */
+enum { SF_RESULT_BUFFERS = 3 };
 
 typedef struct sf_result {
     const sf_reordering *task;
@@ -27,10 +27,17 @@ IO_CHECKED bool sf_result_forget(sf_job *job);
 /* Takes every worker's buffers, of `count` rows each, from the arena. Call it in each slice. */
 IO_CHECKED bool sf_result_alloc(sf_result *result, size_t count);
 
-/* Lends the worker a buffer that stands for the rows from `first` on, to be filled and then
- * written, in whole or in part. */
-IO_CHECKED bool sf_result_claim(sf_result *result, int worker, uint64_t first, sf_rows *rows);
-IO_CHECKED bool sf_result_write(sf_result *result, int worker, sf_range rows);
+/* A worker's buffer, which stands for the rows from `first` on. */
+typedef struct sf_loan {
+    sf_rows rows;
+    uint64_t first;
+    int worker;
+    unsigned turn;
+} sf_loan;
+
+/* Lends a buffer, to be filled and then written, in whole or in part. */
+IO_CHECKED bool sf_result_claim(sf_result *result, int worker, uint64_t first, sf_loan *loan);
+IO_CHECKED bool sf_result_write(sf_result *result, const sf_loan *loan, sf_range rows);
 
 /* Does both for all of `rows`, a buffer at a time. */
 typedef bool (*sf_fill_fn)(void *state, sf_rows to, sf_range rows);
