@@ -177,6 +177,7 @@ static bool finish_stripe(void *state, int worker, uint64_t number) {
             !all->pieces->sort_subtree(&all->subtrees[worker], piece->source, piece->rows,
                                        piece->place))
             return false;
+        sf_source_sums_add(&all->pieces->leaves, piece->source, piece->first_row, piece->rows);
         own->sorted++;
     }
     own->end = io_max(own->end, at->filled.to);

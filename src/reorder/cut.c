@@ -1,11 +1,13 @@
 /* Cutting the rows into pieces.
  *
  * A joint that is no deeper than all before it in a window, or than all after it, may belong to a
- * family that reaches out of the window. What lies between two such joints is a whole subtree. */
+ * family that reaches out of the window. What lies between two such joints is a whole subtree.
+ * That takes `lcp` alone: the other columns are read only at the cuts, and for small pieces. */
 #include "reorder/pieces.h"
+#include "reorder/spans.h"
 
 typedef struct cutter {
-    sf_rows reader_buffer, sorted;
+    sf_rows reader_buffer, spans_buffer, sorted;
     uint32_t *cuts;
 } cutter;
 
@@ -72,10 +74,12 @@ IO_INLINE void find_cuts(sf_rows rows, size_t count, uint32_t *cuts, size_t *sha
     *shallowest = falling - 1;
 }
 
-IO_INLINE uint8_t end_flags(const sf_arrays *source, uint64_t previous_suffix, sf_rows rows,
+/* Of the joint of the first of `rows`, which is row `number`. */
+IO_INLINE uint8_t end_flags(const sf_arrays *source, sf_rows rows, uint64_t number,
                             unsigned width) {
     uint64_t ending = source->length - sf_cell(rows, SF_LCP, 0, width);
-    return (uint8_t)((previous_suffix == ending ? SF_LEFT_ENDS : 0) |
+    bool left_ends = number > 0 && io_load(rows.at[SF_SA] - width, width) == ending;
+    return (uint8_t)((left_ends ? SF_LEFT_ENDS : 0) |
                      (sf_cell(rows, SF_SA, 0, width) == ending ? SF_RIGHT_ENDS : 0));
 }
 
@@ -85,10 +89,10 @@ typedef struct walk {
     sf_stretch *stretch;
     const cutter *tools;
     sf_subtree *subtree;
-    uint64_t previous_suffix;
+    io_queue *queue;
 } walk;
 
-IO_INLINE bool take_piece(walk *at, sf_rows rows, size_t count, unsigned width) {
+IO_INLINE bool take_piece(walk *at, sf_rows rows, uint64_t first, size_t count, unsigned width) {
     const sf_pieces *pieces = at->pieces;
     sf_stretch *stretch = at->stretch;
     const sf_arrays *source = pieces->task->source;
@@ -96,8 +100,7 @@ IO_INLINE bool take_piece(walk *at, sf_rows rows, size_t count, unsigned width) 
                   (sf_piece){.rows = count,
                              .depth = io_min(sf_cell(rows, SF_LCP, 0, width), source->length),
                              .branch = (uint16_t)sf_cell(rows, SF_BRANCH, 0, width),
-                             .flags = end_flags(source, at->previous_suffix, rows, width)});
-    at->previous_suffix = sf_cell(rows, SF_SA, count - 1, width);
+                             .flags = end_flags(source, rows, first, width)});
     stretch->piece_count++;
     if (count >= pieces->least_large) {
         stretch->move_count++;
@@ -114,17 +117,52 @@ IO_INLINE bool take_piece(walk *at, sf_rows rows, size_t count, unsigned width) 
     return true;
 }
 
+/* Adds to a window's `lcp` what its first `taken` pieces need of the other columns. */
+static bool fetch_leaves(const walk *at, sf_rows *rows, uint64_t first, size_t taken) {
+    const sf_arrays *leaves = &at->pieces->leaves;
+    const uint32_t *cuts = at->tools->cuts;
+    sf_spans spans;
+    sf_spans_open(&spans, at->queue, leaves, at->tools->spans_buffer, io_max(first, 1) - 1);
+    for (size_t i = 0; i < taken; i++) {
+        bool is_small = cuts[i + 1] - cuts[i] < at->pieces->least_large;
+        sf_spans_want(&spans, (sf_range){io_max(first + cuts[i], 1) - 1,
+                                         first + (is_small ? cuts[i + 1] : cuts[i] + 1)});
+    }
+    sf_rows fetched = sf_rows_from(spans.rows, first - spans.first, leaves->width);
+    rows->at[SF_SA] = fetched.at[SF_SA];
+    rows->at[SF_BRANCH] = fetched.at[SF_BRANCH];
+    return sf_spans_wait(&spans);
+}
+
+static void checksum_small_pieces(const walk *at, sf_rows rows, uint64_t first, size_t taken) {
+    const sf_arrays *leaves = &at->pieces->leaves;
+    const uint32_t *cuts = at->tools->cuts;
+    for (size_t from = 0, to = 0; from < taken; from = ++to) {
+        while (to < taken && cuts[to + 1] - cuts[to] < at->pieces->least_large)
+            to++;
+        sf_source_sums_add(leaves, sf_rows_from(rows, cuts[from], leaves->width),
+                           first + cuts[from], cuts[to] - cuts[from]);
+    }
+}
+
 /* Returns the rows taken, or 0 on failure. Pieces dwindle towards a window's end, so unless it is
  * the last, what follows the shallowest joint of its second half is left to the next window. */
-IO_INLINE size_t cut_window(walk *at, sf_rows rows, size_t count, bool last, unsigned width) {
+IO_INLINE size_t cut_window(walk *at, sf_rows rows, uint64_t first, size_t count, unsigned width) {
     uint32_t *cuts = at->tools->cuts;
+    bool last = first + count == at->stretch->rows.to;
     size_t shallowest;
-    size_t i = 0;
+    size_t taken = 0;
     find_cuts(rows, count, cuts, &shallowest, width);
-    for (; cuts[i] < count && (last || i < shallowest || cuts[i] <= count / 2); i++)
-        if (!take_piece(at, sf_rows_from(rows, cuts[i], width), cuts[i + 1] - cuts[i], width))
+    while (cuts[taken] < count && (last || taken < shallowest || cuts[taken] <= count / 2))
+        taken++;
+    if (!fetch_leaves(at, &rows, first, taken))
+        return 0;
+    checksum_small_pieces(at, rows, first, taken);
+    for (size_t i = 0; i < taken; i++)
+        if (!take_piece(at, sf_rows_from(rows, cuts[i], width), first + cuts[i],
+                        cuts[i + 1] - cuts[i], width))
             return 0;
-    return cuts[i];
+    return cuts[taken];
 }
 
 IO_INLINE bool cut_windows(walk *at, sf_row_reader *reader) {
@@ -134,7 +172,7 @@ IO_INLINE bool cut_windows(walk *at, sf_row_reader *reader) {
         sf_rows rows;
         if (!sf_row_reader_peek(reader, count, &rows))
             return false;
-        size_t taken = SF_BY_WIDTH(task->source->width, cut_window, at, rows, count, count == left);
+        size_t taken = SF_BY_WIDTH(task->source->width, cut_window, at, rows, reader->row, count);
         sf_row_reader_skip(reader, taken);
         if (!sf_advance(task->job, taken))
             return false;
@@ -160,14 +198,11 @@ static bool cut_stretch(void *state, int worker, uint64_t number) {
     cutting *all = state;
     const sf_reordering *task = all->pieces->task;
     sf_stretch *stretch = &all->pieces->stretches[number];
-    unsigned width = task->source->width;
-    walk at = {all->pieces, stretch, &all->cutters[worker], &all->subtrees[worker], 0};
-    if (stretch->rows.from > 0 && !io_read_small(task->source->sa, &at.previous_suffix, width,
-                                                 (stretch->rows.from - 1) * width))
-        return false;
+    walk at = {all->pieces, stretch, &all->cutters[worker], &all->subtrees[worker],
+               &task->job->queues[worker]};
     stretch->pieces.worker = stretch->small_rows.worker = worker;
     sf_row_reader reader;
-    sf_row_reader_open(&reader, &task->job->queues[worker], task->source, stretch->rows,
+    sf_row_reader_open(&reader, at.queue, &all->pieces->shape, stretch->rows,
                        at.tools->reader_buffer, all->pieces->largest);
     bool ok = cut_all(&at, &reader);
     sf_row_reader_close(&reader);
@@ -180,7 +215,8 @@ static bool open_cutter(const sf_pieces *pieces, cutter *tools) {
     unsigned width = pieces->task->source->width;
     tools->cuts = sf_alloc(job, (pieces->largest + 1) * sizeof *tools->cuts);
     return tools->cuts &&
-           sf_row_reader_alloc(job, &tools->reader_buffer, pieces->largest, pieces->task->source) &&
+           sf_row_reader_alloc(job, &tools->reader_buffer, pieces->largest, &pieces->shape) &&
+           sf_spans_alloc(job, &tools->spans_buffer, pieces->largest + 1, &pieces->leaves) &&
            sf_rows_alloc(job, &tools->sorted, pieces->least_large, width);
 }
 

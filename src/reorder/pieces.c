@@ -82,10 +82,13 @@ bool sf_reorder_pieces(const sf_reordering *task, sf_subtree_fn sort_subtree) {
         field = sf_field_bytes(job, task->source->length);
     }
     sf_pieces pieces = {.task = task,
+                        .shape = *task->source,
+                        .leaves = *task->source,
                         .sort_subtree = sort_subtree,
                         .largest = largest,
                         .least_large = io_min(LEAST_LARGE_PIECE, largest / 4 + 2),
                         .field = (unsigned)field};
+    pieces.shape.sa = pieces.shape.branch = pieces.leaves.lcp = NULL;
     if (!planned && !plan_moves(&pieces))
         return false;
     return sf_assemble(&pieces) && sf_tally_report(job, pieces.tally);

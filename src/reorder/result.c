@@ -31,10 +31,8 @@ bool sf_result_alloc(sf_result *result, size_t count) {
 bool sf_result_claim(sf_result *result, int worker, uint64_t first, sf_loan *loan) {
     writer *own = &result->writers[worker];
     own->turn = (own->turn + 1) % SF_RESULT_BUFFERS;
-    *loan = (sf_loan){own->buffers[own->turn], first, worker, own->turn};
-    for (unsigned column = 0; column < SF_COLUMNS; column++)
-        loan->rows.at[column] +=
-            first * sf_column_bytes(column, result->task->source->width) % IO_ALIGN;
+    sf_rows rows = sf_rows_as_in_files(own->buffers[own->turn], first, result->task->source->width);
+    *loan = (sf_loan){rows, first, worker, own->turn};
     return io_queue_wait(&result->task->job->queues[worker], &own->tickets[own->turn]);
 }
 

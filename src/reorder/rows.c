@@ -52,6 +52,15 @@ void sf_source_sums_clear(const sf_arrays *source) {
     }
 }
 
+void sf_source_sums_add(const sf_arrays *source, sf_rows rows, uint64_t first, size_t count) {
+    for (unsigned column = 0; column < SF_COLUMNS && count > 0; column++) {
+        io_file *file = sf_column_file(source, column);
+        size_t bytes = sf_column_bytes(column, source->width);
+        if (file)
+            file->sum ^= io_checksum_term(rows.at[column], count * bytes, first * bytes);
+    }
+}
+
 bool sf_source_sums_keep(const sf_reordering *task, bool afresh) {
     for (unsigned column = 0; column < SF_COLUMNS; column++) {
         io_file *file = sf_column_file(task->source, column);
@@ -119,12 +128,13 @@ bool sf_row_reader_peek(sf_row_reader *reader, size_t count, sf_rows *rows) {
 }
 
 void sf_row_reader_skip(sf_row_reader *reader, size_t count) {
+    sf_rows rows = {0};
     for (unsigned column = 0; column < SF_COLUMNS; column++) {
         io_reader *stream = &reader->columns[column];
-        size_t bytes = sf_column_bytes(column, reader->source->width);
+        size_t bytes = count * sf_column_bytes(column, reader->source->width);
         if (stream->file)
-            stream->file->sum ^= io_checksum_term(io_reader_take(stream, count * bytes),
-                                                  count * bytes, reader->row * bytes);
+            rows.at[column] = (uint8_t *)io_reader_take(stream, bytes);
     }
+    sf_source_sums_add(reader->source, rows, reader->row, count);
     reader->row += count;
 }

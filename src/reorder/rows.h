@@ -51,6 +51,13 @@ IO_INLINE sf_rows sf_rows_from(sf_rows rows, size_t row, unsigned width) {
                       rows.at[SF_BRANCH] + row * SF_BRANCH_BYTES}};
 }
 
+/* Where row `first` lies in aligned buffers, if they are to be read or written directly. */
+IO_INLINE sf_rows sf_rows_as_in_files(sf_rows buffers, uint64_t first, unsigned width) {
+    for (unsigned column = 0; column < SF_COLUMNS; column++)
+        buffers.at[column] += first * sf_column_bytes(column, width) % IO_ALIGN;
+    return buffers;
+}
+
 /* Copies cells in reverse order. */
 IO_INLINE void sf_mirror(uint8_t *restrict to, const uint8_t *restrict from, size_t count,
                          size_t bytes) {
@@ -77,6 +84,9 @@ IO_CHECKED bool sf_rows_alloc(sf_job *job, sf_rows *rows, size_t count, unsigned
 io_file *sf_column_file(const sf_arrays *arrays, unsigned column);
 
 void sf_source_sums_clear(const sf_arrays *source);
+
+/* Adds some rows to the `sum` of each file that the source has. Add each row once. */
+void sf_source_sums_add(const sf_arrays *source, sf_rows rows, uint64_t first, size_t count);
 
 /* Collective. Commits the terms that were added to the `sum` of the source's files since the last
  * call, if the next sf_work_commit succeeds; with `afresh`, in place of all earlier ones. */
