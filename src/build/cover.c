@@ -36,3 +36,10 @@ unsigned sf_cover_step(const sf_cover *cover, unsigned a, unsigned b) {
         step++;
     return step;
 }
+
+unsigned sf_cover_line(const sf_cover *cover, unsigned a) {
+    unsigned line = 0;
+    while (!is_sampled(cover, a + cover->classes[line]))
+        line++;
+    return line;
+}

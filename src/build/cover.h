@@ -25,4 +25,8 @@ unsigned sf_samples_below(const sf_cover *cover, unsigned position);
 /* The least step after which two positions of these classes are both sampled. */
 unsigned sf_cover_step(const sf_cover *cover, unsigned a, unsigned b);
 
+/* The first i for which a position of this class is sampled classes[i] steps on. Every class has
+ * one, and the ranks there order all positions of the same i. */
+unsigned sf_cover_line(const sf_cover *cover, unsigned a);
+
 #endif

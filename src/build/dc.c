@@ -4,8 +4,8 @@
 #include "build/dc.h"
 
 #include "build/in_memory.h"
+#include "build/layout.h"
 #include "build/steps.h"
-#include "build/ties.h"
 #include "lcp/hints.h"
 #include "runtime/work.h"
 
@@ -132,7 +132,9 @@ uint64_t sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, bool 
             round_of(&level, level.samples * (level.name_key.bytes + level.rank_bytes)) +
             level.samples * (level.rank_bytes + level.name_bytes);
         uint64_t sorting =
-            round_of(&level, level.length * sf_suffix_layout_of(&level, 1).record_bytes) +
+            round_of(&level,
+                     level.length *
+                         sf_suffix_layout_of(&level, with_hints && level.depth == 0).record_bytes) +
             (level.depth > 0 ? 2 * level.length * level.symbol_bytes : 0);
         scratch = io_max(scratch, io_max(naming, sorting));
         held += level.samples * (level.name_bytes + level.rank_bytes);

@@ -38,12 +38,12 @@ typedef struct slice {
     size_t count;
     sf_keyed_row above;
 
-    /* The first two words of the record above, and of each row's. */
-    uint64_t leads[SF_SLICE + 9], rests[SF_SLICE + 9];
+    /* For sf_key_columns. */
+    uint64_t leads[SF_SLICE + 9], rests[SF_SLICE + 9], befores[SF_SLICE + 9];
     bool all_inner;
 } slice;
 
-static void write_positions(const rows *state, slice *part, uint8_t *sa) {
+static void write_positions(const rows *state, slice *restrict part, uint8_t *restrict sa) {
     const sf_places places = sf_places_of(&state->suffixes.layout);
     const uint8_t *base = part->base;
     const uint64_t *entries = part->entries;
@@ -55,6 +55,7 @@ static void write_positions(const rows *state, slice *part, uint8_t *sa) {
         uint64_t position = sf_position_of(&places, record);
         part->leads[i + 1] = io_load64(record);
         part->rests[i + 1] = io_load64(record + 8);
+        part->befores[i + 1] = sf_before_of(&state->suffixes.layout, record);
         io_store64(sa + i * width, position);
         least = io_min(least, position);
         most = io_max(most, position);
@@ -64,7 +65,10 @@ static void write_positions(const rows *state, slice *part, uint8_t *sa) {
 
 static sf_keyed_row row_of(const rows *state, const uint8_t *record) {
     sf_places places = sf_places_of(&state->suffixes.layout);
-    return (sf_keyed_row){record, record ? sf_position_of(&places, record) : 0};
+    if (!record)
+        return (sf_keyed_row){0};
+    return (sf_keyed_row){record, sf_position_of(&places, record),
+                          sf_before_of(&state->suffixes.layout, record)};
 }
 
 static void write_hints(const rows *state, slice *part, uint8_t *hints) {
@@ -74,7 +78,9 @@ static void write_hints(const rows *state, slice *part, uint8_t *hints) {
     if (state->use_avx512 && part->all_inner && above.key) {
         part->leads[0] = io_load64(above.key);
         part->rests[0] = io_load64(above.key + 8);
-        sf_hint_rows_avx512(hinter, part->leads, part->rests, part->count, hints);
+        part->befores[0] = above.before;
+        sf_hint_rows_avx512(hinter, (sf_key_columns){part->leads, part->rests, part->befores},
+                            part->count, hints);
         return;
     }
 #endif
@@ -132,7 +138,7 @@ bool sf_write_rows(const sf_level *level, const sf_arrays *arrays, io_file *rank
     size_t memory = sf_working_memory(job);
     uint8_t last_record[SF_MAX_RECORD_BYTES];
     rows state = {.hinter = sf_hinter_for(&level->suffix_key, level->alphabet, level->length),
-                  .use_avx512 = sf_use_avx512(job) && level->suffix_key.bytes < 16,
+                  .use_avx512 = sf_use_avx512(job),
                   .width = arrays->width,
                   .sa = sa,
                   .hints = hints,

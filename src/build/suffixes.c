@@ -6,20 +6,24 @@ IO_INLINE void make_records(const sf_suffixes *suffixes, const sf_chunk *chunk,
                             uint8_t *record) {
     const sf_packing key = suffixes->scan.level->suffix_key;
     size_t place_at = suffixes->layout.place_at;
-    size_t ranks_at = suffixes->layout.ranks_at;
+    size_t tail_at = suffixes->layout.tail_at;
+    uint64_t first_kept = ~suffixes->layout.before_masks[0];
     size_t record_bytes = suffixes->layout.record_bytes;
     uint64_t first_place = chunk->period << suffixes->layout.class_bits;
-    const uint8_t *ranks = chunk->ranks;
+    const uint8_t *tails = chunk->ranks - (suffixes->layout.ranks_at - tail_at);
     /* Whatever byte is taken where there is none before, or none is wanted, is never looked at. */
     const uint8_t *symbols = chunk->symbols;
     size_t has_before = chunk->position > 0;
     for (size_t i = 0; i < count; i++, record += record_bytes) {
         size_t offset = picked[i];
         sf_store_key(&key, key_words, chunk->words + offset, 0, record);
-        record[key.bytes] = *(symbols + offset - ((offset > 0) | has_before));
         io_store64(record + place_at, first_place + suffixes->places[offset]);
-        sf_copy_record(record + ranks_at, ranks + suffixes->ranks_at[offset],
-                       record_bytes - ranks_at);
+        const uint64_t *before =
+            suffixes->befores[*(symbols + offset - ((offset > 0) | has_before))];
+        const uint8_t *tail = tails + suffixes->ranks_at[offset];
+        io_store64(record + tail_at, (io_load64(tail) & first_kept) | before[0]);
+        io_store64(record + tail_at + 8, io_load64(tail + 8) | before[1]);
+        memcpy(record + tail_at + 16, tail + 16, 16);
     }
 }
 
@@ -45,26 +49,29 @@ static void produce_suffixes(const sf_scan *scan, sf_sink *sink, sf_chunk *chunk
 }
 
 sf_sort_spec sf_suffix_sort(sf_suffixes *suffixes, const sf_level *level, io_file *text,
-                            io_file *ranks, bool with_byte_before, size_t memory) {
+                            io_file *ranks, bool with_symbol_before, size_t memory) {
     const sf_cover *cover = level->cover;
     suffixes->scan = (sf_scan){.level = level,
                                .text = text,
                                .ranks = ranks,
                                .periods = io_div_up(level->length, cover->period),
                                .produce = produce_suffixes};
-    suffixes->layout = sf_suffix_layout_of(level, with_byte_before);
+    suffixes->layout = sf_suffix_layout_of(level, with_symbol_before);
     for (unsigned at = 0; at < SF_CHUNK; at++) {
         suffixes->places[at] =
             (uint16_t)(at / cover->period << suffixes->layout.class_bits | at % cover->period);
         suffixes->ranks_at[at] = (uint16_t)(sf_samples_below(cover, at) * level->rank_bytes);
     }
+    for (unsigned byte = 0; byte < 256; byte++)
+        sf_spread_before(&suffixes->layout, with_symbol_before ? level->alphabet->code_of[byte] : 0,
+                         suffixes->befores[byte]);
     sf_sort_spec sort = {
         .ordering = sf_ordering_by_key(level->suffix_key.bytes, suffixes->layout.record_bytes),
         .items = level->length,
         .memory = memory,
         .round_bytes = sf_round_bytes(level),
         .state = suffixes};
-    sort.ordering.ties = sf_ties_by_rank(&suffixes->layout);
+    sort.ordering.ties = &suffixes->layout.ties;
     sf_scan_produce_for(&suffixes->scan, &sort);
     return sort;
 }
@@ -75,7 +82,7 @@ bool sf_suffix_record(const sf_suffixes *suffixes, uint64_t position, uint8_t *r
     size_t mark = sf_mark(level->job);
     sf_chunk *chunk = sf_alloc(level->job, sizeof *chunk);
     uint8_t symbols[1 + SF_MAX_PERIOD + SF_CHUNK_REACH] = {0};
-    uint8_t ranks[2 * SF_MAX_COVER * sizeof(uint64_t) + SF_RECORD_SLACK] = {0};
+    uint8_t ranks[1 + 2 * SF_MAX_COVER * sizeof(uint64_t) + SF_RECORD_SLACK] = {0};
     if (!chunk)
         return false;
     chunk->period = position / cover->period;
@@ -83,13 +90,13 @@ bool sf_suffix_record(const sf_suffixes *suffixes, uint64_t position, uint8_t *r
     chunk->periods = 1;
     chunk->symbols = symbols + 1;
     chunk->available = io_min(level->length - chunk->position, sizeof symbols - 1);
-    chunk->ranks = ranks;
+    chunk->ranks = ranks + 1;
     size_t before = chunk->position > 0;
     size_t period_bytes = cover->size * level->rank_bytes;
-    bool ok =
-        io_read_small(suffixes->scan.text, symbols + 1 - before, chunk->available + before,
-                      chunk->position - before) &&
-        io_read_small(suffixes->scan.ranks, ranks, 2 * period_bytes, chunk->period * period_bytes);
+    bool ok = io_read_small(suffixes->scan.text, symbols + 1 - before, chunk->available + before,
+                            chunk->position - before) &&
+              io_read_small(suffixes->scan.ranks, ranks + 1, 2 * period_bytes,
+                            chunk->period * period_bytes);
     if (ok) {
         uint16_t offset = (uint16_t)(position - chunk->position);
         sf_chunk_pack(chunk, level, &level->suffix_key);

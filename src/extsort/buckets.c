@@ -49,6 +49,7 @@ typedef struct batch {
     _Atomic size_t next;
     uint8_t *memory; /* for each worker: two buffers, then two arrays of entries */
     size_t buffer_bytes, entries_bytes;
+    sf_run_kernels kernels;
 } batch;
 
 static size_t records_of(const sf_spool *spool, const piece *part) {
@@ -89,7 +90,7 @@ static bool sort_piece(const batch *all, int worker, unsigned which, const piece
                   .group_row = part->group_row,
                   .uniform = part->uniform,
                   .ordering = ordering,
-                  .sort_words = sf_word_sorter_for(sorter->job),
+                  .kernels = &all->kernels,
                   .entries = entries,
                   .spare = entries + all->entries_bytes / sizeof *entries};
     if (!part->uniform)
@@ -129,6 +130,7 @@ static bool sort_pieces(const sf_bucket_sorter *sorter, sf_spool *spool, const s
                  .count = count,
                  .buffer_bytes = io_div_up(largest, spool->block_records) * spool->block_bytes,
                  .entries_bytes = io_align_up((largest + SF_SLICE) * sizeof(uint64_t))};
+    sf_run_kernels_open(&all.kernels, job, cuts->ordering);
     all.memory = sf_alloc(job, 2 * (all.buffer_bytes + all.entries_bytes) * (size_t)job->threads);
     bool ok = all.memory && sf_on_workers(job, sort_claimed_pieces, &all);
     sf_release(job, mark);
@@ -202,7 +204,7 @@ static bool plan_split(const sf_bucket_sorter *sorter, sf_spool *spool, size_t b
         !sf_bucket_visit(spool, bucket, survey_records, &seen) ||
         !sf_sampler_sort(&seen.sampler, job, &sample))
         return false;
-    *uniform = !seen.keys_differ && !ordering->ties.precedes;
+    *uniform = !seen.keys_differ && !ordering->ties;
     for (size_t part = 1; part < parts; part++)
         sf_cuts_add(cuts, &sample, sample.count * part / parts, sample.count / parts);
     sf_release(job, mark);

@@ -45,7 +45,22 @@ IO_INLINE const uint8_t *sf_cut_above(const sf_cuts *cuts, size_t bucket) {
     return bucket < cuts->count ? cuts->items + bucket * cuts->stride : cuts->upper;
 }
 
-bool sf_record_is_past(const sf_ordering *ordering, const uint8_t *record, const uint8_t *cut);
+/* Whether the point (a, its kind) lies after the cut b. */
+IO_INLINE bool sf_lies_after(const sf_ordering *ordering, const uint8_t *a, sf_cut_kind kind,
+                             const uint8_t *b) {
+    int by_key = sf_compare_keys(ordering, a, b);
+    if (by_key != 0)
+        return by_key > 0;
+    sf_cut_kind other = sf_cut_kind_of(ordering, b);
+    if (kind != SF_AFTER_RECORD || other != SF_AFTER_RECORD || !ordering->ties)
+        return kind > other;
+    return sf_tie_precedes(ordering->ties, b, a);
+}
+
+IO_INLINE bool sf_record_is_past(const sf_ordering *ordering, const uint8_t *record,
+                                 const uint8_t *cut) {
+    return sf_lies_after(ordering, record, SF_AFTER_RECORD, cut);
+}
 
 /* Sorted records that stand for all. */
 typedef struct sf_sample {
@@ -58,20 +73,5 @@ typedef struct sf_sample {
  * are to hold `step` records of the sample. */
 enum { SF_CUTS_AT_ONCE = 3 };
 void sf_cuts_add(sf_cuts *cuts, const sf_sample *sample, size_t at, size_t step);
-
-/* Deals records into the buckets between some cuts, and drops those outside. */
-typedef struct sf_dealer {
-    sf_cuts cuts;
-    sf_spool *spool;
-    uint64_t least, most; /* the leads of the outer cuts */
-    unsigned levels;
-    uint64_t *tree;    /* the cuts' leads as a search tree, in breadth-first order from 1 */
-    uint64_t *leads;   /* and in rising order */
-    size_t *lead_ends; /* for each cut, the first one with a greater lead */
-} sf_dealer;
-
-/* Takes its tables from the arena. */
-IO_CHECKED bool sf_dealer_open(sf_dealer *dealer, sf_job *job, sf_cuts cuts, sf_spool *spool);
-void sf_deal(const sf_dealer *dealer, int worker, const uint8_t *records, size_t count);
 
 #endif

@@ -2,9 +2,7 @@
 #ifndef SF_EXTSORT_ORDERING_H
 #define SF_EXTSORT_ORDERING_H
 
-#include "io/ints.h"
-
-#include <stdbool.h>
+#include "extsort/ties.h"
 
 enum { SF_MAX_KEY_WORDS = 4, SF_MAX_RECORD_BYTES = 128 };
 
@@ -13,14 +11,13 @@ IO_INLINE const uint8_t *sf_entry_record(const uint8_t *base, uint64_t entry) {
     return base + (uint32_t)entry;
 }
 
-/* Breaks ties between equal keys. It must be strict: no two records of a sort are alike. */
-typedef struct sf_tie_breaker {
-    bool (*precedes)(const void *state, const uint8_t *a, const uint8_t *b);
-    /* Orders two or more entries likewise. Their upper halves and `spare` are its to overwrite. */
-    void (*order)(const void *state, const uint8_t *base, uint64_t *entries, uint64_t *spare,
-                  size_t count);
-    const void *state;
-} sf_tie_breaker;
+/* With no tie breaker, this marks an entry whose key is that of the entry before it. */
+#define SF_SAME_KEY ((uint64_t)1 << 63)
+
+IO_INLINE void sf_prefetch_record(const uint8_t *record, size_t record_bytes) {
+    __builtin_prefetch(record);
+    __builtin_prefetch(record + record_bytes - 1);
+}
 
 /* A record starts with its key: little-endian 64-bit words, the most significant first. The last
  * word may have fewer bytes. The first is called the lead. */
@@ -28,7 +25,7 @@ typedef struct sf_ordering {
     size_t record_bytes;
     unsigned key_bytes, key_words;
     uint64_t masks[SF_MAX_KEY_WORDS + 1]; /* of each word; 0 past the last */
-    sf_tie_breaker ties;                  /* all zero leaves equal keys in any order */
+    const sf_tie_breaker *ties;           /* NULL leaves equal keys in any order */
 
     /* Records that agree on these upper bits of the lead form a group, and the consumer learns
      * where each group starts; 0 for none.  */

@@ -2,6 +2,11 @@
 
 enum { PREFETCH_DISTANCE = 24 };
 
+void sf_run_kernels_open(sf_run_kernels *kernels, const sf_job *job, const sf_ordering *ordering) {
+    kernels->sort_words = sf_word_sorter_for(job);
+    kernels->use_avx512 = sf_use_avx512(job) && sf_alike_sorter_open(&kernels->alike, ordering);
+}
+
 /* The part of a key that goes into an entry: the most bits from word `word` on, less `least`,
  * with `skipped` leading zeros left out. */
 typedef struct key_part {
@@ -34,11 +39,6 @@ IO_INLINE uint64_t entry_of(const key_part *part, const uint8_t *base, uint64_t 
     return (bits >> 1 & part->kept) | offset;
 }
 
-IO_INLINE void prefetch_record(const uint8_t *record, size_t record_bytes) {
-    __builtin_prefetch(record);
-    __builtin_prefetch(record + record_bytes - 1);
-}
-
 /* Strips the entries to their offsets, and finds the bits in which their keys differ. */
 IO_INLINE void find_differences(const sf_run *run, uint64_t *entries, size_t count, unsigned words,
                                 uint64_t *differences) {
@@ -49,7 +49,7 @@ IO_INLINE void find_differences(const sf_run *run, uint64_t *entries, size_t cou
     uint64_t found[SF_MAX_KEY_WORDS] = {0};
     memcpy(first, base + (entries[0] &= offset_mask), words * sizeof *first);
     for (size_t i = 1; i < count; i++) {
-        prefetch_record(base + (entries[i + PREFETCH_DISTANCE] & offset_mask), record_bytes);
+        sf_prefetch_record(base + (entries[i + PREFETCH_DISTANCE] & offset_mask), record_bytes);
         const uint8_t *record = base + (entries[i] &= offset_mask);
         for (unsigned word = 0; word < words; word++)
             found[word] |= first[word] ^ io_load64(record + 8 * word);
@@ -59,9 +59,9 @@ IO_INLINE void find_differences(const sf_run *run, uint64_t *entries, size_t cou
 }
 
 static void order_equal_keys(const sf_run *run, uint64_t *entries, size_t count) {
-    const sf_tie_breaker *ties = &run->ordering->ties;
-    if (ties->order) {
-        ties->order(ties->state, run->base, entries, run->spare, count);
+    if (run->ordering->ties) {
+        sf_order_ties(run->ordering->ties, run->kernels->sort_words, run->base, entries, run->spare,
+                      count);
         return;
     }
     for (size_t i = 1; i < count; i++)
@@ -90,7 +90,7 @@ static void refine(const sf_run *run, uint64_t *entries, size_t count) {
         run, word, sf_key_word(run->ordering, base + entries[0], word) & shared, differences[word]);
     for (size_t i = 0; i < count; i++)
         entries[i] = entry_of(&part, base, entries[i]);
-    run->sort_words(entries, run->spare, count);
+    run->kernels->sort_words(entries, run->spare, count);
     refine_sorted(run, entries, count, count);
 }
 
@@ -103,7 +103,16 @@ static size_t refine_sorted(const sf_run *run, uint64_t *entries, size_t count, 
     while (at < at_least) {
         size_t end = at + 1;
         uint64_t last_alike = entries[at] | offset_mask;
-        prefetch_record(base + (entries[at + PREFETCH_DISTANCE] & offset_mask), record_bytes);
+#ifdef __x86_64__
+        if (run->kernels->use_avx512 &&
+            (at + SF_LONGEST_ALIKE >= count || entries[at + SF_LONGEST_ALIKE] > last_alike)) {
+            at += sf_order_alike_avx512(&run->kernels->alike,
+                                        (sf_entries){base, entries + at, count - at, offset_mask});
+            continue;
+        }
+#endif
+
+        sf_prefetch_record(base + (entries[at + PREFETCH_DISTANCE] & offset_mask), record_bytes);
         while (end < count && entries[end] <= last_alike)
             end++;
         if (end - at > 1)
@@ -130,7 +139,7 @@ void sf_run_sort(sf_run *run, sf_blocks layout, uint64_t least, uint64_t most) {
     }
     memset(entry, 0, SF_SLICE * sizeof *entry);
     if (!run->uniform)
-        run->sort_words(run->entries, run->spare, run->count);
+        run->kernels->sort_words(run->entries, run->spare, run->count);
     run->next = run->refined = 0;
 }
 
@@ -139,11 +148,11 @@ size_t sf_run_next(sf_run *run, const uint64_t **entries) {
     size_t left = run->count - run->next;
     size_t count = io_min(left, SF_SLICE);
     if (run->refined == run->next) {
-        run->refined += refine_sorted(run, slice, left, io_min(left, SF_SLICE));
+        run->refined += refine_sorted(run, slice, left, io_min(left, SF_SLICE / 2));
     } else if (run->refined - run->next > SF_SLICE) {
         /* A long stretch was refined at once, and has left the cache again. */
         for (size_t i = 0; i < count; i++)
-            prefetch_record(sf_entry_record(run->base, slice[i]), run->ordering->record_bytes);
+            sf_prefetch_record(sf_entry_record(run->base, slice[i]), run->ordering->record_bytes);
     }
     count = io_min(count, run->refined - run->next);
     run->next += count;

@@ -6,13 +6,19 @@
 #ifndef SF_EXTSORT_RUN_H
 #define SF_EXTSORT_RUN_H
 
-#include "extsort/ordering.h"
+#include "extsort/alike.h"
 #include "extsort/words.h"
 
 enum { SF_SLICE = 256 };
 
-/* With no tie breaker, this marks an entry whose key is that of the entry before it. */
-#define SF_SAME_KEY ((uint64_t)1 << 63)
+/* What a sort's runs are sorted with. */
+typedef struct sf_run_kernels {
+    sf_word_sorter sort_words;
+    bool use_avx512; /* for entries that are alike */
+    sf_alike_sorter alike;
+} sf_run_kernels;
+
+void sf_run_kernels_open(sf_run_kernels *kernels, const sf_job *job, const sf_ordering *ordering);
 
 typedef struct sf_run {
     int worker;
@@ -30,7 +36,7 @@ typedef struct sf_run {
     uint64_t key_row; /* where the run's first key starts, with no tie breaker */
 
     const sf_ordering *ordering;
-    sf_word_sorter sort_words;
+    const sf_run_kernels *kernels;
     uint64_t *entries, *spare; /* each has room for count + SF_SLICE words */
     unsigned offset_bits;
     size_t next, refined;

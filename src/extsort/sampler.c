@@ -32,10 +32,12 @@ bool sf_sampler_sort(const sf_sampler *sampler, sf_job *job, sf_sample *sample) 
     uint64_t *entries = sf_alloc(job, 2 * room * sizeof *entries);
     if (!entries)
         return false;
+    sf_run_kernels kernels;
+    sf_run_kernels_open(&kernels, job, sampler->ordering);
     sf_run run = {.count = sampler->slots,
                   .base = sampler->records,
                   .ordering = sampler->ordering,
-                  .sort_words = sf_word_sorter_for(job),
+                  .kernels = &kernels,
                   .entries = entries,
                   .spare = entries + room};
     sf_run_sort(&run, (sf_blocks){room, 0}, 0, sampler->ordering->masks[0]);

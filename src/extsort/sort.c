@@ -3,8 +3,8 @@
 #include "extsort/buckets.h"
 #include "extsort/sampler.h"
 
-#define GOOD_BLOCK (192 * SF_KIB)
-#define SMALL_BLOCK (64 * SF_KIB)
+#define GOOD_BLOCK (KNOB("GB", 192) * SF_KIB)
+#define SMALL_BLOCK (KNOB("SB", 64) * SF_KIB)
 #define SMALL_BUCKET_BYTES (512 * SF_KIB)
 
 /* Past this many, one more pass over the producer costs more than dealing buckets again. */
@@ -105,7 +105,7 @@ static bool plan_cuts(sorting *sort) {
     /* A sort that is resumed throws away the part of its sample that is done. */
     size_t wanted =
         io_min(parts * SF_OVERSAMPLING * (spec->items / (spec->items - spec->first_row)),
-               sort->deal_memory / 2 / sf_sampler_slot_bytes(ordering));
+               io_min(sort->deal_memory, SF_TIES_REACH) / 2 / sf_sampler_slot_bytes(ordering));
     sf_sampler sampler;
     sf_sample sample;
     if (!sort->cuts.items || !sf_sampler_open(&sampler, job, ordering, spec->items, wanted) ||

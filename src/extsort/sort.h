@@ -7,7 +7,7 @@
 #ifndef SF_EXTSORT_SORT_H
 #define SF_EXTSORT_SORT_H
 
-#include "extsort/cuts.h"
+#include "extsort/dealer.h"
 #include "extsort/run.h"
 
 /* Where one worker of the producer puts its records. Items are numbered from 0. */

@@ -105,8 +105,8 @@ void sf_spool_append(sf_spool *spool, int worker, size_t bucket, const uint8_t *
 IO_INLINE void sf_copy_record(uint8_t *to, const uint8_t *from, size_t bytes) {
     size_t done = 0;
     do {
-        memcpy(to + done, from + done, 16);
-        done += 16;
+        memcpy(to + done, from + done, SF_RECORD_SLACK);
+        done += SF_RECORD_SLACK;
     } while (done < bytes);
 }
 

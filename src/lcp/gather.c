@@ -113,8 +113,7 @@ static bool fetch_row(const gathering *state, uint64_t row, uint8_t *key, sf_key
     sf_pack_words(&state->hinter.packing, &state->alphabet, 1, symbols + (position > 0),
                   around.to - position, words, 1);
     io_store64(key, words[0]);
-    key[sizeof *words] = symbols[0];
-    *found = (sf_keyed_row){key, position};
+    *found = (sf_keyed_row){key, position, symbols[0]};
     return true;
 }
 
@@ -141,7 +140,8 @@ static bool write_hints(void *opaque, sf_window *window) {
     for (size_t i = 0; ok && i < count; i++) {
         const uint8_t *entry = io_reader_take(&sa, width);
         ok = entry != NULL;
-        sf_keyed_row row = {window->slots + i * KEY_BYTES, ok ? io_load_fast(entry, width) : 0};
+        const uint8_t *key = window->slots + i * KEY_BYTES;
+        sf_keyed_row row = {key, ok ? io_load_fast(entry, width) : 0, key[KEY_BYTES - 1]};
         io_writer_put(&hints, SF_HINT_BYTES, sf_row_hint(&state->hinter, 1, above, row));
         above = row;
     }

@@ -31,7 +31,7 @@ static uint32_t byte_in_key(const sf_hinter *hinter, const uint8_t *key, size_t 
 uint32_t sf_hint_near_ends(const sf_hinter *hinter, sf_keyed_row above, sf_keyed_row row) {
     if (!above.key)
         return byte_in_key(hinter, row.key, 0) << 16;
-    uint32_t hint = sf_hint(hinter, hinter->packing.words, above.key, row.key);
+    uint32_t hint = sf_hint(hinter, hinter->packing.words, above, row);
     bool tied = (uint8_t)hint >= SF_HINT_REDUCIBLE;
     uint64_t left = hinter->length - above.position;
     if (left < hinter->packing.symbols && (tied || left <= (uint8_t)hint))

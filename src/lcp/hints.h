@@ -17,10 +17,10 @@ enum {
     SF_HINT_IRREDUCIBLE = 255 /* the suffixes must be compared */
 };
 
-/* A row's key, which is followed by the byte before its suffix, and where the suffix starts. */
 typedef struct sf_keyed_row {
     const uint8_t *key;
     uint64_t position;
+    uint64_t before; /* stands for the symbol before its suffix */
 } sf_keyed_row;
 
 typedef struct sf_hinter {
@@ -44,24 +44,24 @@ IO_INLINE bool sf_is_inner(const sf_hinter *hinter, uint64_t position) {
 }
 
 /* The hint of a row, in the low three bytes, away from the text's ends. It has no branches. */
-IO_INLINE uint32_t sf_hint(const sf_hinter *hinter, unsigned key_words, const uint8_t *above,
-                           const uint8_t *key) {
-    uint64_t left = io_load64(above);
-    uint64_t right = io_load64(key);
+IO_INLINE uint32_t sf_hint(const sf_hinter *hinter, unsigned key_words, sf_keyed_row above,
+                           sf_keyed_row row) {
+    uint64_t left = io_load64(above.key);
+    uint64_t right = io_load64(row.key);
     size_t word = 0;
     if (key_words == 2) {
         word = left == right;
         uint64_t mask = hinter->last_mask | (word - 1);
-        left = io_load64(above + 8 * word) & mask;
-        right = io_load64(key + 8 * word) & mask;
+        left = io_load64(above.key + 8 * word) & mask;
+        right = io_load64(row.key + 8 * word) & mask;
     }
     unsigned bit = io_bits_for(left ^ right) - 1;
     uint64_t symbol = io_low_bits(hinter->packing.symbol_bits);
     uint32_t known = hinter->common[word][bit] |
                      (uint32_t)hinter->byte_of[left >> hinter->shift[bit] & symbol] << 8 |
                      (uint32_t)hinter->byte_of[right >> hinter->shift[bit] & symbol] << 16;
-    size_t before = hinter->packing.bytes;
-    uint32_t unknown = SF_HINT_REDUCIBLE + (uint32_t)(above[before] != key[before]);
+
+    uint32_t unknown = SF_HINT_REDUCIBLE + (uint32_t)(above.before != row.before);
     uint32_t tied = 0U - (uint32_t)(left == right);
     return (known & ~tied) | (unknown & tied);
 }
@@ -70,14 +70,20 @@ IO_INLINE uint32_t sf_hint(const sf_hinter *hinter, unsigned key_words, const ui
 IO_INLINE uint32_t sf_row_hint(const sf_hinter *hinter, unsigned key_words, sf_keyed_row above,
                                sf_keyed_row row) {
     if (__builtin_expect(above.key && sf_is_inner(hinter, above.position) && row.position > 0, 1))
-        return sf_hint(hinter, key_words, above.key, row.key);
+        return sf_hint(hinter, key_words, above, row);
     return sf_hint_near_ends(hinter, above, row);
 }
 
-/* As sf_hint, for keys of up to 15 bytes, given the first two words of the row above and of `count`
- * rows. This and the next work in eights, and touch up to 64 bytes after the last. */
-void sf_hint_rows_avx512(const sf_hinter *hinter, const uint64_t *leads, const uint64_t *rests,
-                         size_t count, uint8_t *hints);
+/* The rows of sf_hint_rows_avx512, after the one above them. */
+typedef struct sf_key_columns {
+    const uint64_t *leads, *rests; /* the first two words of each key */
+    const uint64_t *befores;
+} sf_key_columns;
+
+/* As sf_hint, for `count` rows. This and the next work in eights, and touch up to 64 bytes after
+ * the last. */
+void sf_hint_rows_avx512(const sf_hinter *hinter, sf_key_columns rows, size_t count,
+                         uint8_t *hints);
 
 /* Writes `lcp` and `branch` from the hints, or from `matches` where those leave them open. */
 void sf_merge_hints_avx512(const uint8_t *hints, const uint64_t *matches, size_t count,

@@ -8,17 +8,16 @@
 /* In each of eight words, the lowest `count` bytes. */
 #define LOW_BYTES(count) (io_low_bits(count) * 0x0101010101010101U)
 
-SF_AVX512 void sf_hint_rows_avx512(const sf_hinter *hinter, const uint64_t *leads,
-                                   const uint64_t *rests, size_t count, uint8_t *hints) {
+SF_AVX512 void sf_hint_rows_avx512(const sf_hinter *hinter, sf_key_columns rows, size_t count,
+                                   uint8_t *hints) {
     const sf_packing *packing = &hinter->packing;
     __m512i rest_mask = sf_splat(packing->words > 1 ? hinter->last_mask : 0);
-    __m512i before_mask = sf_splat((uint64_t)0xff << 8 * (packing->bytes - 8));
     __m512i symbol = sf_splat(io_low_bits(packing->symbol_bits));
     for (size_t row = 0; row < count; row += 8, hints += 8 * SF_HINT_BYTES) {
-        __m512i left = _mm512_loadu_si512(leads + row);
-        __m512i right = _mm512_loadu_si512(leads + row + 1);
-        __m512i left_rest = _mm512_loadu_si512(rests + row);
-        __m512i right_rest = _mm512_loadu_si512(rests + row + 1);
+        __m512i left = _mm512_loadu_si512(rows.leads + row);
+        __m512i right = _mm512_loadu_si512(rows.leads + row + 1);
+        __m512i left_rest = _mm512_loadu_si512(rows.rests + row);
+        __m512i right_rest = _mm512_loadu_si512(rows.rests + row + 1);
         __mmask8 in_rest = _mm512_cmpeq_epu64_mask(left, right);
         left = _mm512_mask_and_epi64(left, in_rest, left_rest, rest_mask);
         right = _mm512_mask_and_epi64(right, in_rest, right_rest, rest_mask);
@@ -36,7 +35,8 @@ SF_AVX512 void sf_hint_rows_avx512(const sf_hinter *hinter, const uint64_t *lead
         __m512i known =
             _mm512_mask_blend_epi8(LOW_BYTES(1), sf_translate(hinter->byte_of, codes), common);
         __m512i unknown = _mm512_mask_blend_epi64(
-            _mm512_test_epi64_mask(_mm512_xor_si512(left_rest, right_rest), before_mask),
+            _mm512_cmpneq_epu64_mask(_mm512_loadu_si512(rows.befores + row),
+                                     _mm512_loadu_si512(rows.befores + row + 1)),
             sf_splat(SF_HINT_REDUCIBLE), sf_splat(SF_HINT_IRREDUCIBLE));
         __m512i hint =
             _mm512_mask_blend_epi64(_mm512_cmpeq_epu64_mask(left, right), known, unknown);

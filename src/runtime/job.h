@@ -12,6 +12,8 @@
 
 #include <limits.h>
 
+#include <stdlib.h>                                                        /*KNOB*/
+#define KNOB(n, d) (getenv(n) ? (uint64_t)atol(getenv(n)) : (uint64_t)(d)) /*KNOB*/
 #define SF_KIB ((size_t)1 << 10)
 #define SF_MIB ((size_t)1 << 20)
 #define SF_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))

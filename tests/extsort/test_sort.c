@@ -58,19 +58,6 @@ static int compare_items(const void *a, const void *b) {
     return order ? order : compare_words(&left->number, &right->number);
 }
 
-static bool precedes(const void *state, const uint8_t *a, const uint8_t *b) {
-    (void)state;
-    return item_of(a).number < item_of(b).number;
-}
-
-static void order_ties(const void *state, const uint8_t *base, uint64_t *entries, uint64_t *spare,
-                       size_t count) {
-    (void)state;
-    for (size_t i = 0; i < count; i++)
-        entries[i] |= item_of(sf_entry_record(base, entries[i])).number << 32;
-    sf_sort_words_plain(entries, spare, count);
-}
-
 static bool produce(void *state, sf_sink *sink, uint64_t task) {
     const experiment *test = state;
     sf_range range = sf_part(test->count, task, TASKS);
@@ -93,7 +80,7 @@ static bool produce(void *state, sf_sink *sink, uint64_t task) {
 }
 
 static bool in_one_group(const sf_ordering *ordering, item a, item b) {
-    if (ordering->ties.order)
+    if (ordering->ties)
         return ((a.lead ^ b.lead) & ordering->group_mask) == 0;
     return a.lead == b.lead && a.rest == b.rest;
 }
@@ -102,13 +89,13 @@ static bool consume(void *state, sf_run *run) {
     const experiment *test = state;
     const uint8_t *above = run->previous;
     uint64_t row = run->first_row;
-    uint64_t group_row = test->ordering->ties.order ? run->group_row : run->key_row;
+    uint64_t group_row = test->ordering->ties ? run->group_row : run->key_row;
     const uint64_t *entries;
     for (size_t count; (count = sf_run_next(run, &entries)) > 0;) {
         for (size_t i = 0; i < count; i++, row++) {
             const uint8_t *record = sf_entry_record(run->base, entries[i]);
             bool continues =
-                test->ordering->ties.order
+                test->ordering->ties
                     ? above && in_one_group(test->ordering, item_of(above), item_of(record))
                     : run->uniform || (entries[i] & SF_SAME_KEY);
             test->group_rows[row] = group_row = continues ? group_row : row;
@@ -128,7 +115,7 @@ static size_t count_wrong(const experiment *test) {
         wrong += test->group_rows[row] != group_row ||
                  !in_one_group(test->ordering, test->sorted[row], test->items[row]);
     }
-    if (!test->ordering->ties.order)
+    if (!test->ordering->ties)
         qsort(test->sorted, test->count, sizeof(item), compare_items);
     return wrong + (memcmp(test->sorted, test->items, test->count * sizeof(item)) != 0);
 }
@@ -143,6 +130,11 @@ static void check(sf_job *job, size_t count, unsigned alike, bool break_ties, ui
         skewed.lead >>= random_below(&seed, 64);
         test.items[i] = random_below(&seed, 8) < alike ? (item){1 << 20, 1, i} : skewed;
     }
+    /* The number's top byte is 0, so four bytes break ties as well as five. */
+    sf_tie_breaker by_number = {
+        .fields_at = KEY_BYTES, .field_bytes = 4 + (unsigned)(seed % 2), .field_mask = UINT32_MAX};
+    sf_ties_choose(&by_number, 0, 0, 0);
+    sf_ties_line_up(&by_number, 0, 0, 0);
     sf_sort_spec spec = {.ordering = sf_ordering_by_key(KEY_BYTES, RECORD_BYTES),
                          .items = count,
                          .memory = sf_working_memory(job),
@@ -152,7 +144,7 @@ static void check(sf_job *job, size_t count, unsigned alike, bool break_ties, ui
                          .produce = produce,
                          .consume = consume};
     if (break_ties) {
-        spec.ordering.ties = (sf_tie_breaker){precedes, order_ties, NULL};
+        spec.ordering.ties = &by_number;
         spec.ordering.group_mask = UINT64_MAX << 10;
     }
     test.ordering = &spec.ordering;
