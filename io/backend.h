@@ -4,6 +4,8 @@
 
 #include "io/context.h"
 
+#include <sys/uio.h>
+
 /* The most requests that one queue has in flight. */
 enum { IO_DEPTH = 64 };
 
@@ -13,6 +15,9 @@ typedef struct io_transfer {
     uint8_t *buffer;
     size_t bytes;
     uint64_t offset;
+    /* A write may gather its bytes from these instead of `buffer`. */
+    struct iovec *parts;
+    int part_count;
 } io_transfer;
 
 typedef struct io_completion {
@@ -32,7 +37,7 @@ typedef struct io_backend {
 extern const io_backend io_backend_uring;
 extern const io_backend io_backend_sync;
 
-/* One pread or pwrite: the bytes moved, or -errno. */
+/* One system call: the bytes moved, or -errno. */
 int64_t io_transfer_now(const io_transfer *transfer);
 
 #endif

@@ -12,9 +12,10 @@ typedef struct finished {
 
 int64_t io_transfer_now(const io_transfer *transfer) {
     off_t offset = (off_t)transfer->offset;
-    ssize_t moved = transfer->op == IO_OP_READ
-                        ? pread(transfer->fd, transfer->buffer, transfer->bytes, offset)
-                        : pwrite(transfer->fd, transfer->buffer, transfer->bytes, offset);
+    ssize_t moved =
+        transfer->op == IO_OP_READ ? pread(transfer->fd, transfer->buffer, transfer->bytes, offset)
+        : transfer->parts ? pwritev(transfer->fd, transfer->parts, transfer->part_count, offset)
+                          : pwrite(transfer->fd, transfer->buffer, transfer->bytes, offset);
     return moved < 0 ? -errno : moved;
 }
 

@@ -49,6 +49,9 @@ static int uring_start(void *state, const io_transfer *transfer, unsigned tag) {
     unsigned bytes = (unsigned)transfer->bytes;
     if (transfer->op == IO_OP_READ)
         io_uring_prep_read(entry, transfer->fd, transfer->buffer, bytes, transfer->offset);
+    else if (transfer->parts)
+        io_uring_prep_writev(entry, transfer->fd, transfer->parts, (unsigned)transfer->part_count,
+                             transfer->offset);
     else
         io_uring_prep_write(entry, transfer->fd, transfer->buffer, bytes, transfer->offset);
     entry->user_data = tag;

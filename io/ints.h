@@ -95,6 +95,9 @@ IO_INLINE void io_store(uint8_t *at, unsigned width, uint64_t value) {
     case 5:
         memcpy(at, &value, 5);
         break;
+    case 6:
+        memcpy(at, &value, 6);
+        break;
     case 8:
         io_store64(at, value);
         break;

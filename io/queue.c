@@ -43,7 +43,13 @@ static size_t allowed_bytes(const io_context *io, size_t bytes) {
 
 static void issue(io_queue *queue, io_request *request) {
     io_transfer part = request->transfer;
-    part.bytes = allowed_bytes(queue->io, part.bytes);
+    size_t allowed = allowed_bytes(queue->io, part.bytes);
+    if (part.parts) {
+        part.buffer = part.parts->iov_base;
+        part.bytes = part.parts->iov_len;
+        part.parts = allowed < request->transfer.bytes ? NULL : part.parts;
+    }
+    part.bytes = io_min(part.bytes, allowed);
     if (((uintptr_t)part.buffer | part.bytes | part.offset) % IO_ALIGN != 0)
         request->transfer.fd = part.fd = request->file->fd;
     int error = io_fault(queue->io, part.op);
@@ -53,10 +59,20 @@ static void issue(io_queue *queue, io_request *request) {
         fail(queue, request, error);
 }
 
+static void drop_from_parts(io_transfer *left, size_t moved) {
+    for (; left->part_count > 1 && moved >= left->parts->iov_len; left->part_count--)
+        moved -= left->parts++->iov_len;
+    left->parts->iov_base = (uint8_t *)left->parts->iov_base + moved;
+    left->parts->iov_len -= moved;
+}
+
 static void advance(io_queue *queue, io_request *request, size_t moved) {
     io_transfer *left = &request->transfer;
     io_count_transfer(queue->io, left->op, moved);
-    left->buffer += moved;
+    if (left->parts)
+        drop_from_parts(left, moved);
+    else
+        left->buffer += moved;
     left->offset += moved;
     left->bytes -= moved;
     if (left->bytes <= request->spare)
@@ -94,24 +110,28 @@ static void finish_one(io_queue *queue) {
     }
 }
 
+static void start_request(io_queue *queue, io_request wanted) {
+    while (queue->in_flight == IO_DEPTH)
+        finish_one(queue);
+    io_request *request = queue->requests;
+    while (request->ticket)
+        request++;
+    *request = wanted;
+    request->transfer.fd = wanted.file->direct_fd >= 0 ? wanted.file->direct_fd : wanted.file->fd;
+    request->ticket->pending++;
+    queue->in_flight++;
+    issue(queue, request);
+}
+
 static void start(io_queue *queue, io_ticket *ticket, io_file *file, io_transfer whole,
                   size_t spare) {
-    whole.fd = file->direct_fd >= 0 ? file->direct_fd : file->fd;
     for (size_t done = 0; done < whole.bytes; done += LONGEST_REQUEST) {
-        while (queue->in_flight == IO_DEPTH)
-            finish_one(queue);
-        io_request *request = queue->requests;
-        while (request->ticket)
-            request++;
-        size_t bytes = io_min(whole.bytes - done, LONGEST_REQUEST);
-        *request = (io_request){
-            .transfer = {whole.op, whole.fd, whole.buffer + done, bytes, whole.offset + done},
-            .spare = done + bytes == whole.bytes ? spare : 0,
-            .file = file,
-            .ticket = ticket};
-        ticket->pending++;
-        queue->in_flight++;
-        issue(queue, request);
+        io_transfer part = {.op = whole.op,
+                            .buffer = whole.buffer + done,
+                            .bytes = io_min(whole.bytes - done, LONGEST_REQUEST),
+                            .offset = whole.offset + done};
+        start_request(
+            queue, (io_request){part, done + part.bytes == whole.bytes ? spare : 0, file, ticket});
     }
 }
 
@@ -120,7 +140,8 @@ uint8_t *io_queue_read(io_queue *queue, io_ticket *ticket, io_file *file, uint8_
     uint64_t from = io_align_down(offset);
     uint64_t to = io_align_up(offset + bytes);
     if (bytes > 0)
-        start(queue, ticket, file, (io_transfer){IO_OP_READ, -1, buffer, to - from, from},
+        start(queue, ticket, file,
+              (io_transfer){.op = IO_OP_READ, .buffer = buffer, .bytes = to - from, .offset = from},
               to - offset - bytes);
     return buffer + (offset - from);
 }
@@ -139,8 +160,21 @@ void io_queue_write(io_queue *queue, io_ticket *ticket, io_file *file, const uin
     for (unsigned i = 0; i < 3; i++) {
         uint8_t *part = (uint8_t *)data + (cuts[i] - offset);
         start(queue, ticket, file,
-              (io_transfer){IO_OP_WRITE, -1, part, cuts[i + 1] - cuts[i], cuts[i]}, 0);
+              (io_transfer){.op = IO_OP_WRITE,
+                            .buffer = part,
+                            .bytes = cuts[i + 1] - cuts[i],
+                            .offset = cuts[i]},
+              0);
     }
+}
+
+void io_queue_gather(io_queue *queue, io_ticket *ticket, io_file *file, struct iovec *parts,
+                     unsigned count, uint64_t offset) {
+    io_transfer whole = {
+        .op = IO_OP_WRITE, .offset = offset, .parts = parts, .part_count = (int)count};
+    for (unsigned i = 0; i < count; i++)
+        whole.bytes += parts[i].iov_len;
+    start_request(queue, (io_request){whole, 0, file, ticket});
 }
 
 bool io_queue_wait(io_queue *queue, io_ticket *ticket) {
@@ -165,8 +199,11 @@ bool io_write(io_queue *queue, io_file *file, const void *data, size_t bytes, ui
 
 bool io_read_small(io_file *file, void *buffer, size_t bytes, uint64_t offset) {
     for (size_t done = 0; done < bytes;) {
-        io_transfer part = {IO_OP_READ, file->fd, (uint8_t *)buffer + done,
-                            allowed_bytes(file->io, bytes - done), offset + done};
+        io_transfer part = {.op = IO_OP_READ,
+                            .fd = file->fd,
+                            .buffer = (uint8_t *)buffer + done,
+                            .bytes = allowed_bytes(file->io, bytes - done),
+                            .offset = offset + done};
         int error = io_fault(file->io, IO_OP_READ);
         int64_t moved = error ? -error : io_transfer_now(&part);
         if (moved == -EINTR)

@@ -48,6 +48,11 @@ uint8_t *io_queue_read(io_queue *queue, io_ticket *ticket, io_file *file, uint8_
 void io_queue_write(io_queue *queue, io_ticket *ticket, io_file *file, const uint8_t *data,
                     size_t bytes, uint64_t offset);
 
+/* Starts writing some aligned parts to a scratch file, one after another and in one request. It
+ * overwrites the list, which must stay in place like the data. */
+void io_queue_gather(io_queue *queue, io_ticket *ticket, io_file *file, struct iovec *parts,
+                     unsigned count, uint64_t offset);
+
 /* Waits for the ticket's transfers, and leaves it idle. */
 IO_CHECKED bool io_queue_wait(io_queue *queue, io_ticket *ticket);
 

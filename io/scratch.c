@@ -143,6 +143,17 @@ void io_scratch_write(io_scratch *scratch, io_queue *queue, io_ticket *ticket, i
                        offset_of(scratch, page) + offset);
 }
 
+void io_scratch_gather(io_scratch *scratch, io_queue *queue, io_ticket *ticket, io_page page,
+                       struct iovec *parts, unsigned count, size_t offset) {
+    if (page >= scratch->memory_pages) {
+        io_queue_gather(queue, ticket, &scratch->file, parts, count,
+                        offset_of(scratch, page) + offset);
+        return;
+    }
+    for (unsigned i = 0; i < count; offset += parts[i++].iov_len)
+        io_scratch_write(scratch, queue, ticket, page, parts[i].iov_base, parts[i].iov_len, offset);
+}
+
 void io_scratch_read(io_scratch *scratch, io_queue *queue, io_ticket *ticket, io_page page,
                      uint8_t *buffer, size_t bytes, size_t offset) {
     if (page < scratch->memory_pages)

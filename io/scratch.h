@@ -45,6 +45,8 @@ void io_scratch_trim(io_scratch *scratch, uint64_t most);
 /* Start a transfer inside one page. The buffer, `bytes` and `offset` are aligned. */
 void io_scratch_write(io_scratch *scratch, io_queue *queue, io_ticket *ticket, io_page page,
                       const uint8_t *data, size_t bytes, size_t offset);
+void io_scratch_gather(io_scratch *scratch, io_queue *queue, io_ticket *ticket, io_page page,
+                       struct iovec *parts, unsigned count, size_t offset);
 void io_scratch_read(io_scratch *scratch, io_queue *queue, io_ticket *ticket, io_page page,
                      uint8_t *buffer, size_t bytes, size_t offset);
 

@@ -47,9 +47,10 @@ typedef struct sufforge_estimate {
     uint64_t length, records;
     unsigned width;
     int threads;
-    uint64_t memory;        /* the most that the build keeps resident */
+    uint64_t memory;        /* the ceiling in force */
     uint64_t index_bytes;   /* of the finished index, to within a few bytes a record */
     uint64_t scratch_bytes; /* the most that it needs beyond that */
+    uint64_t peak_memory;   /* the most of `memory` that the build keeps resident */
 } sufforge_estimate;
 
 /* Reads the inputs, writes nothing, and says what sufforge_build would need. It ignores `output`.

@@ -232,7 +232,9 @@ static bool estimate_build(build *self, sufforge_estimate *wanted) {
                                    .memory = self->job->config.memory,
                                    .index_bytes = arrays_bytes + records_bytes,
                                    .scratch_bytes = io_max(most_disk(self), arrays_bytes) -
-                                                    arrays_bytes + SF_MANIFEST_MOST_BYTES};
+                                                    arrays_bytes + SF_MANIFEST_MOST_BYTES,
+                                   .peak_memory =
+                                       sf_build_memory(self->job, self->builder, ingested.length)};
     return sf_call_give(self->context, wanted, &estimate, sizeof estimate);
 }
 

@@ -73,3 +73,8 @@ uint64_t sf_build_disk(sf_job *job, const sf_builder *builder, const sf_arrays *
         peak = io_max(peak, sa_bytes + sf_lcp_disk(job, arrays));
     return peak + sf_scratch_slack(job, arrays->length);
 }
+
+uint64_t sf_build_memory(const sf_job *job, const sf_builder *builder, uint64_t length) {
+    bool in_memory = method_for(job, builder, length) == SAIS;
+    return sf_peak_memory(job, length, in_memory ? sf_in_memory_need(length) : 0);
+}

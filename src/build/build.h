@@ -22,4 +22,7 @@ IO_CHECKED bool sf_build_sa(sf_job *job, const sf_builder *builder, const sf_arr
 uint64_t sf_build_disk(sf_job *job, const sf_builder *builder, const sf_arrays *arrays,
                        bool with_lcp);
 
+/* And the most memory that the process keeps resident. */
+uint64_t sf_build_memory(const sf_job *job, const sf_builder *builder, uint64_t length);
+
 #endif

@@ -11,8 +11,7 @@
 #define LONGEST_LAST_LEVEL ((size_t)1 << 18)
 enum { POSITION_BITS = 19 };
 
-/* About 7.25 bytes a symbol. */
-static uint64_t memory_need(uint64_t length) {
+uint64_t sf_in_memory_need(uint64_t length) {
     return io_read_room(length) + length * sizeof(uint32_t) + sf_sais_memory(length, 256) +
            STREAM_BYTES + 6 * IO_ALIGN;
 }
@@ -43,7 +42,7 @@ bool sf_sort_in_memory(sf_job *job, const sf_arrays *arrays, io_file *sa) {
     if (arrays->length > SF_SAIS_LONGEST)
         return sf_fail(job, SUFFORGE_ERROR_MEMORY,
                        "sais sorts fewer than 2^32 symbols; use --algorithm auto or dc3");
-    if (!sf_require_memory(job, memory_need(arrays->length), "sais",
+    if (!sf_require_memory(job, sf_in_memory_need(arrays->length), "sais",
                            "--algorithm auto and dc3 work in any budget"))
         return false;
     size_t mark = sf_mark(job);

@@ -13,4 +13,7 @@ bool sf_ends_in_memory(const sf_level *level);
 /* As sf_refine_names, for such a level, with no sample. */
 IO_CHECKED bool sf_refine_in_memory(const sf_level *level, io_file *text, io_file *refined);
 
+/* What sf_sort_in_memory takes from the arena: about 7.25 bytes a symbol. */
+uint64_t sf_in_memory_need(uint64_t length);
+
 #endif

@@ -60,7 +60,7 @@ sf_level sf_level_below(const sf_level *above, uint64_t length) {
 
 /* With the files beside them, these keep the disk under 20 bytes a symbol at width 4. */
 uint64_t sf_round_bytes(const sf_level *level) {
-    return level->top_length * KNOB("RB", level->depth == 0 ? 19 : 14) / 2 + 16 * SF_MIB;
+    return io_max(level->top_length * (level->depth == 0 ? 17 : 14) / 2, 16 * SF_MIB);
 }
 
 sf_file_name sf_level_file(unsigned depth, const char *kind) {

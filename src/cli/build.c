@@ -52,6 +52,7 @@ static bool dry_run(cli *self, const sufforge_build_options *options) {
     print_size(self, "index", estimate.index_bytes);
     print_size(self, "scratch", estimate.scratch_bytes);
     print_size(self, "peak disk", estimate.index_bytes + estimate.scratch_bytes);
+    print_size(self, "peak memory", estimate.peak_memory);
     return true;
 }
 

@@ -1,5 +1,6 @@
 #include "extsort/exchange.h"
 
+#include "extsort/backlog.h"
 #include "extsort/reader.h"
 
 /* Precedes each block. No records means no more blocks. */
@@ -80,7 +81,7 @@ static const uint8_t *next_block(outbox *out, heading *sent) {
 static void take_in(sf_spool *spool, const heading *got) {
     sf_dock *dock = spool->dock;
     if (got->records == spool->block_records)
-        dock->incoming = sf_spool_write_block(spool, 0, got->bucket, dock->incoming, got->records);
+        dock->incoming = sf_backlog_add(spool, 0, got->bucket, dock->incoming);
     else
         sf_spool_append(spool, 0, got->bucket, dock->incoming, got->records);
 }

@@ -1,7 +1,7 @@
 #include "extsort/permute.h"
 
-#define GOOD_BLOCK (128 * SF_KIB)
-#define SMALLEST_BLOCK (32 * SF_KIB) /* below this, a second pass with larger blocks is faster */
+#define GOOD_REQUEST (256 * SF_KIB)
+#define SMALLEST_REQUEST (48 * SF_KIB) /* below this, a second pass with larger ones is faster */
 #define NARROWEST_WINDOW_BITS 12U
 
 static unsigned log2_down(uint64_t value) {
@@ -22,29 +22,36 @@ static size_t largest_block(const sf_job *job, const sf_permute_spec *spec) {
     return readers_bytes(job, spec) / 2 / SF_MAX_LANES / SF_READER_SLOTS;
 }
 
-static unsigned widest_window_bits(const sf_job *job, const sf_permute_spec *spec) {
+/* Of a worker's table. */
+static uint64_t most_slots(const sf_job *job, const sf_permute_spec *spec) {
     size_t each = spec->drain_memory / (size_t)job->threads;
     size_t fixed = readers_bytes(job, spec) + spec->extra_bytes + spec->table_margin + 4 * IO_ALIGN;
     uint64_t positions = io_max(each > fixed ? each - fixed : 0, IO_ALIGN);
     positions = spec->slot_bytes ? positions / spec->slot_bytes : UINT64_MAX / 2;
     if (spec->widest_window)
         positions = io_min(positions, spec->widest_window);
-    return log2_down(sf_limit(job, positions));
+    return sf_limit(job, positions);
 }
 
-/* Narrow windows keep the consumer's table in cache, so take as many as get blocks of a good
+static unsigned widest_window_bits(const sf_job *job, const sf_permute_spec *spec) {
+    uint64_t slots = most_slots(job, spec);
+    return log2_down(spec->is_sparse ? io_min(slots * SF_SPARSE_WIDENING, UINT32_MAX) : slots);
+}
+
+/* Narrow windows keep the consumer's table in cache, so take as many as get writes of a good
  * size; but no more than the workers can use where there is little to do. */
 static void choose_geometry(sf_permute *permute, const sf_job *job) {
     const sf_permute_spec *spec = &permute->spec;
-    uint64_t fanout = sf_spool_fanout(job, spec->fill_memory, GOOD_BLOCK);
+    uint64_t fanout = sf_spool_fanout(job, spec->fill_memory, GOOD_REQUEST);
     uint64_t workers = (uint64_t)job->threads * (uint64_t)job->ranks;
     uint64_t wanted = io_min(fanout, io_max(4 * workers, spec->positions >> 17));
     unsigned widest = widest_window_bits(job, spec);
     unsigned bits = (unsigned)io_min(NARROWEST_WINDOW_BITS, widest);
     while (bits < widest && windows_of(spec->positions, bits) > wanted)
         bits++;
-    permute->window_bits = bits;
-    if (windows_of(spec->positions, bits) > sf_spool_fanout(job, spec->fill_memory, SMALLEST_BLOCK))
+    permute->window_bits = (unsigned)io_min(bits, log2_down(most_slots(job, spec)));
+    if (windows_of(spec->positions, bits) >
+        sf_spool_fanout(job, spec->fill_memory, SMALLEST_REQUEST))
         while (windows_of(spec->positions, bits) > fanout)
             bits++;
     permute->bucket_bits = bits;
@@ -70,8 +77,9 @@ bool sf_permute_open(sf_permute *permute, sf_job *job, const sf_permute_spec *sp
 }
 
 bool sf_permute_open_lane(sf_permute *lane, const sf_permute *first, size_t payload_bytes,
-                          uint64_t records) {
+                          uint64_t records, size_t fill_memory) {
     *lane = *first;
+    lane->spec.fill_memory = fill_memory;
     lane->spec.payload_bytes = payload_bytes;
     lane->spec.records = records;
     return open_spool(lane, first->spool.job);
@@ -116,7 +124,7 @@ typedef struct tier {
     uint8_t *memory; /* for each worker: a table, then the readers of two windows */
     size_t table_bytes, reader_bytes;
     _Atomic uint64_t next;
-    uint64_t end;
+    uint64_t end; /* of the buckets that the workers may claim */
 } tier;
 
 static sf_range positions_of(const tier *from, uint64_t bucket) {
@@ -177,10 +185,10 @@ static void consume_windows(void *state, int worker) {
 }
 
 /* Begins the phase of a bucket if that is new, and finds where it ends. */
-static bool enter_phase(tier *leaves, uint64_t bucket) {
+static bool enter_phase(tier *leaves, uint64_t bucket, uint64_t end) {
     drain *draining = leaves->drain;
     leaves->next = bucket;
-    leaves->end = leaves->spools[0]->owned.to;
+    leaves->end = end;
     if (!draining->begin_phase)
         return true;
     uint64_t phase = positions_of(leaves, bucket).from / draining->phase_positions;
@@ -193,19 +201,19 @@ static bool enter_phase(tier *leaves, uint64_t bucket) {
     return draining->begin_phase(draining->state, phase);
 }
 
-static bool drain_windows(tier *leaves) {
+static bool drain_windows(tier *leaves, sf_range buckets) {
     const drain *draining = leaves->drain;
     const sf_permute_spec *spec = &draining->shape->spec;
     sf_job *job = draining->job;
     size_t mark = sf_mark(job);
     uint64_t window = io_min((uint64_t)1 << leaves->bucket_bits, spec->positions);
-    leaves->table_bytes = io_align_up(window * spec->slot_bytes + spec->table_margin + 64);
+    leaves->table_bytes = io_align_up(io_min(window, most_slots(job, spec)) * spec->slot_bytes +
+                                      spec->table_margin + 64);
     leaves->reader_bytes = io_align_down(readers_bytes(job, spec) / 2 / draining->lanes);
     leaves->memory = sf_alloc(job, (size_t)job->threads * worker_bytes(leaves));
     bool ok = leaves->memory != NULL;
-    sf_range owned = leaves->spools[0]->owned;
-    for (uint64_t bucket = owned.from; ok && bucket < owned.to; bucket = leaves->end) {
-        ok = enter_phase(leaves, bucket);
+    for (uint64_t bucket = buckets.from; ok && bucket < buckets.to; bucket = leaves->end) {
+        ok = enter_phase(leaves, bucket, buckets.to);
         if (ok && draining->in_order)
             consume_windows(leaves, 0);
         ok = ok &&
@@ -239,7 +247,7 @@ static bool split_bucket(const tier *from, uint64_t bucket) {
     sf_job *job = draining->job;
     const sf_permute_spec *spec = &draining->shape->spec;
     size_t memory = (spec->drain_memory - (size_t)job->threads * spec->extra_bytes) * 3 / 4;
-    unsigned fewer_bits = log2_down(sf_spool_fanout(job, memory, SMALLEST_BLOCK));
+    unsigned fewer_bits = log2_down(sf_spool_fanout(job, memory, SMALLEST_REQUEST));
     sf_range positions = positions_of(from, bucket);
     sf_spool spools[SF_MAX_LANES] = {0};
     tier to = {.drain = draining, .spools = {&spools[0], &spools[1]}, .origin = positions.from};
@@ -265,13 +273,23 @@ static bool split_bucket(const tier *from, uint64_t bucket) {
     return ok;
 }
 
+static bool is_window(const tier *from, uint64_t bucket) {
+    const sf_job *job = from->drain->job;
+    const sf_permute *shape = from->drain->shape;
+    return from->bucket_bits == shape->window_bits ||
+           (shape->spec.is_sparse && from->bucket_bits <= widest_window_bits(job, &shape->spec) &&
+            from->spools[1]->buckets[bucket].count <= most_slots(job, &shape->spec));
+}
+
 static bool drain_tier(tier *from) {
-    if (from->bucket_bits == from->drain->shape->window_bits)
-        return drain_windows(from);
+    sf_range owned = from->spools[0]->owned;
     bool ok = true;
-    for (uint64_t bucket = from->spools[0]->owned.from; ok && bucket < from->spools[0]->owned.to;
-         bucket++)
-        ok = split_bucket(from, bucket);
+    for (uint64_t first = owned.from, end = first; ok && first < owned.to; first = ++end) {
+        while (end < owned.to && is_window(from, end))
+            end++;
+        ok = (first == end || drain_windows(from, (sf_range){first, end})) &&
+             (end == owned.to || split_bucket(from, end));
+    }
     return ok;
 }
 

@@ -22,12 +22,19 @@ typedef struct sf_permute_spec {
     size_t extra_bytes;     /* that each worker of the consumer needs besides */
     uint64_t widest_window; /* 0 for as wide as memory allows */
     size_t table_margin;    /* bytes of the table past its last slot */
+    /* The table needs no more slots than the window has records in the second lane. Where those
+     * fit, a window may have up to SF_SPARSE_WIDENING times as many positions as there are slots.
+     */
+    bool is_sparse;
 } sf_permute_spec;
+
+enum { SF_SPARSE_WIDENING = 8 };
 
 typedef struct sf_permute {
     sf_spool spool;
     sf_permute_spec spec;
-    unsigned window_bits; /* a window has 1 << window_bits positions, the last one fewer */
+    unsigned
+        window_bits; /* a window has 1 << window_bits positions, unless it is the last or sparse */
     unsigned bucket_bits; /* more than that where buckets must be split again */
     unsigned key_bytes;   /* a record holds this many low bytes of its position, then the payload */
 } sf_permute;
@@ -37,7 +44,7 @@ IO_CHECKED bool sf_permute_open(sf_permute *permute, sf_job *job, const sf_permu
 
 /* Opens a second lane with the windows of `first`, to be drained together with it. */
 IO_CHECKED bool sf_permute_open_lane(sf_permute *lane, const sf_permute *first,
-                                     size_t payload_bytes, uint64_t records);
+                                     size_t payload_bytes, uint64_t records, size_t fill_memory);
 
 IO_CHECKED bool sf_permute_seal(sf_permute *permute);
 void sf_permute_close(sf_permute *permute);

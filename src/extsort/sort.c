@@ -3,8 +3,8 @@
 #include "extsort/buckets.h"
 #include "extsort/sampler.h"
 
-#define GOOD_BLOCK (KNOB("GB", 192) * SF_KIB)
-#define SMALL_BLOCK (KNOB("SB", 64) * SF_KIB)
+#define GOOD_REQUEST (256 * SF_KIB)
+#define SMALL_REQUEST (96 * SF_KIB)
 #define SMALL_BUCKET_BYTES (512 * SF_KIB)
 
 /* Past this many, one more pass over the producer costs more than dealing buckets again. */
@@ -59,16 +59,16 @@ static bool run_producer(sorting *sort, const sf_sampler *sampler, const sf_deal
     return ok;
 }
 
-/* Small buckets are sorted in cache, so a round has as many as get blocks of a good size; or more,
- * with smaller blocks, and then more rounds, if that lets every bucket fit the memory. */
+/* Small buckets are sorted in cache, so a round has as many as get writes of a good size; or more,
+ * with smaller writes, and then more rounds, if that lets every bucket fit the memory. */
 static void plan_rounds(sorting *sort) {
     const sf_sort_spec *spec = sort->spec;
     sf_job *job = sort->job;
     uint64_t records = spec->items - spec->first_row;
     uint64_t bytes = records * spec->ordering.record_bytes;
     uint64_t needed = sf_buckets_needed(&sort->sorter, records);
-    size_t good = sf_spool_fanout(job, sort->deal_memory, GOOD_BLOCK);
-    size_t most = sf_spool_fanout(job, sort->deal_memory, SMALL_BLOCK);
+    size_t good = sf_spool_fanout(job, sort->deal_memory, GOOD_REQUEST);
+    size_t most = sf_spool_fanout(job, sort->deal_memory, SMALL_REQUEST);
     uint64_t rounds = io_max(io_div_up(needed, most),
                              spec->round_bytes ? io_div_up(bytes, spec->round_bytes) : 1);
     uint64_t by_disk = spec->round_bytes ? io_div_up(bytes, spec->round_bytes) : 1;

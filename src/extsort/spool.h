@@ -1,7 +1,8 @@
 /* Fixed-size records, dealt into buckets in scratch by all workers at once and read back a bucket
  * at a time. The sort and the permute are both built on it.
  *
- * A spool is opened, filled, sealed, read and closed. Failures while it fills go to the job. */
+ * A spool is opened, filled, sealed, read and closed. Failures while it fills go to the job.
+ * A bucket that only one worker fills keeps the order of its records. */
 #ifndef SF_EXTSORT_SPOOL_H
 #define SF_EXTSORT_SPOOL_H
 
@@ -10,10 +11,18 @@
 /* Bytes after a record that may be read, and scribbled on while it is filled. */
 enum { SF_RECORD_SLACK = 32 };
 
+/* Blocks in memory, each linked to the next. */
+typedef struct sf_chain {
+    uint8_t *first, *last;
+    size_t count;
+} sf_chain;
+
 typedef struct sf_bucket {
-    uint64_t count; /* of records; every block is full but the last */
+    uint64_t count; /* of records in its pages; every block is full but the last */
     io_page *pages;
     size_t page_count, page_room, pages_freed;
+    sf_chain waiting;     /* full blocks that are not in its pages yet */
+    pthread_mutex_t lock; /* guards all this until the spool is sealed */
 } sf_bucket;
 
 /* A worker's open block for one bucket. */
@@ -30,8 +39,7 @@ typedef struct sf_spool {
     sf_range owned;   /* the buckets that this process reads */
     uint64_t *starts; /* once sealed: the records before each bucket, over all ranks */
 
-    pthread_mutex_t lock;
-    struct sf_spool_writer *writers; /* one for each worker, until sealed */
+    struct sf_backlog *backlog; /* until sealed */
     sf_block_cursor *cursors;
     size_t cursor_stride;
     struct sf_dock *dock; /* of a shared spool, until sealed */
@@ -49,8 +57,8 @@ typedef struct sf_spool_spec {
     bool shipped; /* a shared spool will get calls of sf_spool_ship, and keeps room for them */
 } sf_spool_spec;
 
-/* The most buckets that `memory` serves with blocks of at least `block_bytes`; at least 2. */
-size_t sf_spool_fanout(const sf_job *job, size_t memory, size_t block_bytes);
+/* The most buckets that `memory` serves with writes of about `request_bytes`; at least 2. */
+size_t sf_spool_fanout(const sf_job *job, size_t memory, size_t request_bytes);
 
 /* Close the spool whether or not this succeeds. */
 IO_CHECKED bool sf_spool_open(sf_spool *spool, sf_job *job, const sf_spool_spec *spec);
@@ -93,10 +101,6 @@ IO_INLINE uint8_t *sf_spool_push(const sf_spool_inlet *inlet, size_t bucket) {
     return record;
 }
 
-/* Starts writing a block of the spool's own memory, and returns another that is free. */
-uint8_t *sf_spool_write_block(sf_spool *spool, int worker, size_t bucket, uint8_t *block,
-                              size_t records);
-
 /* Pushes records that lie side by side. */
 void sf_spool_append(sf_spool *spool, int worker, size_t bucket, const uint8_t *records,
                      size_t count);
@@ -108,6 +112,10 @@ IO_INLINE void sf_copy_record(uint8_t *to, const uint8_t *from, size_t bytes) {
         memcpy(to + done, from + done, SF_RECORD_SLACK);
         done += SF_RECORD_SLACK;
     } while (done < bytes);
+}
+
+IO_INLINE size_t sf_spool_blocks_per_page(const sf_spool *spool) {
+    return spool->job->scratch.page_bytes / spool->block_bytes;
 }
 
 IO_INLINE uint64_t sf_spool_blocks(const sf_spool *spool, size_t bucket) {

@@ -1,35 +1,59 @@
-/* Kasai's step, in text order: a reducible position's match is its predecessor's, less one. */
+/* Kasai's step, in text order: a reducible position's match is its predecessor's, less one. So it
+ * ends where that of the last compared position before it does, and only those need a table. */
 #include "lcp/phi.h"
 
-/* A window's long positions. A match is kept as its length above its two branching bytes. */
+/* 64 positions of a window. */
+typedef struct group {
+    uint64_t is_compared; /* a bit for each */
+    uint64_t compared_before;
+} group;
+
+/* A match is kept as its end, counted from the window's start, above its two branching bytes. */
 typedef struct table {
-    uint64_t *is_long, *is_compared; /* a bit for each position */
-    uint64_t *matches;               /* of the compared ones */
-    uint8_t *rows;
+    group *groups;
+    uint32_t *offsets;    /* of the compared positions, as they came */
+    uint8_t *ends;        /* of their matches, likewise */
+    uint8_t *sorted_ends; /* in text order, after that of the match that reaches into the window */
+    size_t count;
+    unsigned end_bytes;
 } table;
 
-enum { LENGTH_SHIFT = 8 * SF_BRANCH_BYTES };
+enum { LENGTH_SHIFT = 8 * SF_BRANCH_BYTES, BATCH = 128 };
 
-IO_INLINE void set_bit(uint64_t *bits, size_t at) {
-    bits[at / 64] |= (uint64_t)1 << at % 64;
+static unsigned end_bytes(const sf_phi *phi) {
+    return (unsigned)io_min(phi->match_bytes + SF_BRANCH_BYTES, sizeof(uint64_t));
 }
 
-IO_INLINE void read_reducible(sf_window *window, table into, unsigned row_bytes) {
-    for (sf_batch batch; (batch = sf_window_read(window, SF_REDUCIBLE)).next;) {
-        for (; batch.next < batch.end; batch.next += batch.record_bytes) {
-            size_t offset = sf_batch_offset(&batch);
-            set_bit(into.is_long, offset);
-            io_store(into.rows + offset * row_bytes, row_bytes,
-                     io_load64(sf_batch_payload(&batch)));
-        }
-    }
+size_t sf_extend_slot_bytes(const sf_phi *phi) {
+    return sizeof(group) * SF_SPARSE_WIDENING / 64 + sizeof(uint32_t) + 2 * end_bytes(phi);
 }
 
-/* Returns the match of the position before the window, if that reaches into it. */
-IO_INLINE uint64_t read_compared(sf_window *window, table into, unsigned row_bytes,
-                                 unsigned match_bytes) {
+static table table_of(const sf_phi *phi, const sf_window *window) {
+    size_t positions = window->positions.to - window->positions.from;
+    size_t slots = io_min(window->records[SF_COMPARED], positions);
+    table compared = {.groups = (group *)window->slots, .end_bytes = end_bytes(phi)};
+    memset(compared.groups, 0, io_div_up(positions, 64) * sizeof(group));
+    compared.offsets = (uint32_t *)(compared.groups + io_div_up(positions, 64));
+    compared.ends = (uint8_t *)(compared.offsets + slots);
+    compared.sorted_ends = compared.ends + slots * compared.end_bytes + sizeof(uint64_t);
+    return compared;
+}
+
+/* Where the match of the last compared position up to `offset` is. */
+IO_INLINE uint8_t *end_at(const table *compared, size_t offset) {
+    group own = compared->groups[offset / 64];
+    size_t rank =
+        own.compared_before + (size_t)__builtin_popcountll(own.is_compared << (63 - offset % 64));
+    return compared->sorted_ends + rank * compared->end_bytes;
+}
+
+/* Lists the compared positions, and sends their matches on. */
+IO_INLINE void take_compared(sf_phi *phi, sf_window *window, table *into) {
+    const sf_permute_inlet inlet = sf_permute_inlet_of(&phi->by_row, window->worker);
+    unsigned row_bytes = phi->row_bytes;
+    unsigned match_bytes = phi->match_bytes;
+    uint64_t first = window->positions.from;
     uint64_t latest = 0;
-    uint64_t carried = 0;
     for (sf_batch batch; (batch = sf_window_read(window, SF_COMPARED)).next;) {
         for (; batch.next < batch.end; batch.next += batch.record_bytes) {
             const uint8_t *payload = sf_batch_payload(&batch);
@@ -39,50 +63,77 @@ IO_INLINE uint64_t read_compared(sf_window *window, table into, unsigned row_byt
                              io_load_fast(payload + row_bytes + match_bytes, SF_BRANCH_BYTES);
             size_t offset = sf_batch_offset(&batch);
             if (!(flagged & SF_CARRIED)) {
-                set_bit(into.is_compared, offset);
-                io_store(into.rows + offset * row_bytes, row_bytes, row);
-                into.matches[offset] = match;
-            } else if (row >= latest) {
+                into->groups[offset / 64].is_compared |= (uint64_t)1 << offset % 64;
+                into->offsets[into->count] = (uint32_t)offset;
+                io_store64(into->ends + into->count++ * into->end_bytes,
+                           match + (offset << LENGTH_SHIFT));
+                io_store64(sf_permute_push(&inlet, row), match);
+            } else if (offset == 0 && row >= latest) {
                 latest = row;
-                carried = match - ((window->positions.from - 1 - row) << LENGTH_SHIFT);
+                io_store64(into->sorted_ends, match - ((first - row) << LENGTH_SHIFT));
             }
         }
     }
-    return carried;
 }
 
-IO_INLINE void extend(sf_phi *phi, sf_window *window, unsigned row_bytes) {
-    size_t count = window->positions.to - window->positions.from;
-    size_t words = io_div_up(count, 64);
-    table long_ones = {.is_long = (uint64_t *)window->slots};
-    long_ones.is_compared = long_ones.is_long + words;
-    long_ones.matches = long_ones.is_compared + words;
-    long_ones.rows = (uint8_t *)(long_ones.matches + count);
-    memset(long_ones.is_long, 0, 2 * words * sizeof(uint64_t));
-    read_reducible(window, long_ones, row_bytes);
-    uint64_t match = read_compared(window, long_ones, row_bytes, phi->match_bytes);
-    const sf_permute_inlet inlet = sf_permute_inlet_of(&phi->by_row, window->worker);
-    for (size_t word = 0; word < words && phi->job->status == SUFFORGE_OK; word++) {
-        uint64_t compared = long_ones.is_compared[word];
-        for (uint64_t left = long_ones.is_long[word] | compared; left; left &= left - 1) {
-            unsigned bit = (unsigned)__builtin_ctzll(left);
-            size_t offset = word * 64 + bit;
-            uint64_t is_new = 0 - (compared >> bit & 1);
-            match = (long_ones.matches[offset & is_new] & is_new) |
-                    ((match - ((uint64_t)1 << LENGTH_SHIFT)) & ~is_new);
-            uint64_t row = io_load_fast(long_ones.rows + offset * row_bytes, row_bytes);
-            io_store64(sf_permute_push(&inlet, row), match);
-        }
+IO_INLINE void sort_compared(const table *compared, size_t positions) {
+    for (size_t i = 1; i < io_div_up(positions, 64); i++)
+        compared->groups[i].compared_before =
+            compared->groups[i - 1].compared_before +
+            (uint64_t)__builtin_popcountll(compared->groups[i - 1].is_compared);
+
+    for (size_t i = 0; i < compared->count; i++)
+        io_store(end_at(compared, compared->offsets[i]), compared->end_bytes,
+                 io_load64(compared->ends + i * compared->end_bytes));
+}
+
+/* Looks all matches up before it pushes any, so that their cache misses overlap. */
+IO_INLINE void extend_some(const sf_phi *phi, const sf_permute_inlet *inlet, const table *compared,
+                           sf_batch *batch) {
+    const uint8_t *ends[BATCH];
+    sf_batch ahead = *batch;
+    size_t count = 0;
+    for (; count < BATCH && ahead.next < ahead.end; count++, ahead.next += ahead.record_bytes) {
+        ends[count] = end_at(compared, sf_batch_offset(&ahead));
+        __builtin_prefetch(ends[count]);
+    }
+    unsigned row_bytes = phi->row_bytes;
+    for (size_t i = 0; i < count; i++, batch->next += batch->record_bytes) {
+        uint64_t match =
+            io_load_fast(ends[i], compared->end_bytes) - (sf_batch_offset(batch) << LENGTH_SHIFT);
+        io_store64(sf_permute_push(inlet, io_load_fast(sf_batch_payload(batch), row_bytes)), match);
     }
 }
 
-static bool extend_window(void *opaque, sf_window *window) {
-    sf_phi *phi = opaque;
-    if (phi->row_bytes == 4)
-        extend(phi, window, 4);
-    else
-        extend(phi, window, phi->row_bytes);
-    return sf_advance(phi->job, window->positions.to - window->positions.from);
+IO_INLINE void extend(sf_phi *phi, sf_window *window) {
+    table compared = table_of(phi, window);
+    take_compared(phi, window, &compared);
+    sort_compared(&compared, window->positions.to - window->positions.from);
+    const sf_permute_inlet inlet = sf_permute_inlet_of(&phi->by_row, window->worker);
+    for (sf_batch batch; (batch = sf_window_read(window, SF_REDUCIBLE)).next;)
+        while (batch.next < batch.end)
+            extend_some(phi, &inlet, &compared, &batch);
+}
+
+#ifdef __x86_64__
+SF_AVX512 static void extend_with_popcount(sf_phi *phi, sf_window *window) {
+    extend(phi, window);
+}
+#endif
+
+static void extend_by_cpu(sf_phi *phi, sf_window *window) {
+#ifdef __x86_64__
+    if (sf_use_avx512(phi->job)) {
+        extend_with_popcount(phi, window);
+        return;
+    }
+#endif
+    extend(phi, window);
+}
+
+static bool extend_window(void *phi, sf_window *window) {
+    extend_by_cpu(phi, window);
+    return sf_advance(((sf_phi *)phi)->job, window->positions.to - window->positions.from);
 }
 
 bool sf_extend_matches(sf_phi *phi) {

@@ -13,21 +13,28 @@ static size_t streams_memory(const sf_phi *phi, size_t streams) {
     return (size_t)phi->job->threads * streams * phi->stream_bytes;
 }
 
+/* The rest is for the text, which is read once for each block that is held. */
+static size_t results_memory(const sf_phi *phi) {
+    return phi->memory / 4;
+}
+
 static bool collect(sf_phi *phi) {
     sf_job *job = phi->job;
     uint64_t length = phi->arrays->length;
-    size_t lane_memory = phi->memory / 8 * 3;
+    size_t lane_memory = phi->memory / 2;
     sf_permute *reducible = &phi->by_position[SF_REDUCIBLE];
     sf_permute_spec by_position = {.positions = length,
                                    .records = length,
                                    .payload_bytes = phi->row_bytes,
                                    .fill_memory = lane_memory,
                                    .drain_memory = phi->memory / 2,
-                                   .slot_bytes = sf_extend_slot_bytes(phi)};
+                                   .slot_bytes = sf_extend_slot_bytes(phi),
+                                   .table_margin = 64,
+                                   .is_sparse = true};
     sf_stage_begin(job, length, "lcp: collect long rows");
     return sf_permute_open(reducible, job, &by_position) &&
            sf_pairs_open(phi, phi->memory - lane_memory - streams_memory(phi, 2),
-                         phi->memory - lane_memory) &&
+                         phi->memory - results_memory(phi)) &&
            sf_collect_long_rows(phi) && sf_permute_seal(&phi->pairs.permute) &&
            sf_permute_seal(reducible);
 }
@@ -37,7 +44,8 @@ static bool compare(sf_phi *phi) {
     uint64_t count = pairs->starts[pairs->bucket_count];
     sf_permute *compared = &phi->by_position[SF_COMPARED];
     sf_stage_begin(phi->job, count, "lcp: compare");
-    return sf_permute_open_lane(compared, phi->by_position, sf_result_bytes(phi), count) &&
+    return sf_permute_open_lane(compared, phi->by_position, sf_result_bytes(phi), count,
+                                results_memory(phi)) &&
            sf_compare_pairs(phi) && sf_permute_seal(compared);
 }
 

@@ -35,8 +35,8 @@ typedef struct sf_phi {
 } sf_phi;
 
 /* A comparison's result is a row, a length and the two branching bytes. If a match runs into later
- * windows, each is told so at its first position by a result with this flag, which has the match's
- * start for a row. That makes the windows independent. */
+ * windows, each of the narrowest is told so at its first position by a result with this flag, which
+ * has the match's start for a row. That makes the windows independent. */
 enum { SF_CARRIED = 1 };
 
 IO_INLINE size_t sf_result_bytes(const sf_phi *phi) {
@@ -77,10 +77,9 @@ IO_INLINE uint64_t sf_write_disk(const sf_arrays *arrays) {
     return arrays->length * (arrays->width + SF_BRANCH_BYTES + 5);
 }
 
-/* What the last two need for each position of a window, and the last besides. */
-IO_INLINE size_t sf_extend_slot_bytes(const sf_phi *phi) {
-    return phi->row_bytes + sizeof(uint64_t) + 1;
-}
+/* What extending needs for each compared position of a window, and writing for each row and
+ * besides. */
+size_t sf_extend_slot_bytes(const sf_phi *phi);
 enum { SF_WRITE_SLOT_BYTES = sizeof(uint64_t), SF_WRITE_STREAMS = 3 };
 
 #endif

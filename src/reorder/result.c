@@ -101,14 +101,19 @@ static bool fill_slices(sf_result *result, sf_slice_fn fill, void *state) {
     return true;
 }
 
+/* Writes to space that is reserved do not wait for each other in the file system. */
+static bool create_column(const sf_reordering *task, unsigned column, io_file *file) {
+    uint64_t bytes = task->source->length * sf_column_bytes(column, task->source->width);
+    return sf_work_create(task->job, FILE_NAMES[column], SF_OUTPUT, bytes, file) &&
+           (task->job->rank > 0 || io_file_reserve(file, 0, bytes));
+}
+
 bool sf_result_make(const sf_reordering *task, sf_slice_fn fill, void *state) {
     sf_job *job = task->job;
     sf_result result = {task, .writers = sf_calloc(job, (size_t)job->threads, sizeof(writer))};
     bool ok = result.writers != NULL;
     for (unsigned column = 0; ok && column < io_min(task->columns, SF_COLUMNS); column++)
-        ok = sf_work_create(job, FILE_NAMES[column], SF_OUTPUT,
-                            task->source->length * sf_column_bytes(column, task->source->width),
-                            &result.files[column]);
+        ok = create_column(task, column, &result.files[column]);
     ok = ok && fill_slices(&result, fill, state);
     for (unsigned column = 0; column < SF_COLUMNS; column++)
         ok &= io_file_close(&result.files[column]);

@@ -123,10 +123,12 @@ void sf_job_close(sf_job *job) {
     sf_arena_close(&job->arena);
 }
 
-/* Every bucket wastes half a page, and every page costs a few bytes of the reserve. */
+/* Every bucket wastes half a page, a page bounds a request, and every page costs a few bytes of the
+ * reserve. */
 static size_t choose_page_bytes(const sf_job *job, uint64_t scratch_bytes) {
     size_t page = USUAL_PAGE;
-    while (page > SMALLEST_PAGE && scratch_bytes / page < 512)
+    while (page > SMALLEST_PAGE && scratch_bytes / page < (page > USUAL_PAGE / 4 ? 4096 : 512))
+
         page /= 2;
     while (scratch_bytes / page > job->config.memory / RESERVE_SHARE / 16)
         page *= 2;
@@ -142,18 +144,36 @@ uint64_t sf_scratch_slack(const sf_job *job, uint64_t length) {
     return buckets * choose_page_bytes(job, scratch_share(job, length)) * (uint64_t)job->ranks;
 }
 
+static size_t useful_memory(const sf_job *job, uint64_t length) {
+    return io_max(job->useful_memory, length / 2);
+}
+
+/* What the work can spare for scratch. */
+static size_t scratch_memory(const sf_job *job, uint64_t length) {
+    uint64_t scratch_bytes = scratch_share(job, length);
+    size_t available = sf_available(job);
+    size_t working = scratch_bytes <= available / 2 ? available / 2 : useful_memory(job, length);
+    size_t spare = job->config.tuning.on_disk || working >= available ? 0 : available - working;
+    return io_min(spare, scratch_bytes);
+}
+
+uint64_t sf_peak_memory(const sf_job *job, uint64_t length, uint64_t in_memory) {
+    uint64_t arena = io_max(scratch_memory(job, length) + useful_memory(job, length), in_memory);
+    uint64_t reserve = RESERVE_BASE + (size_t)job->threads * RESERVE_PER_THREAD +
+                       arena / RESERVE_SHARE +
+                       (job->config.cluster ? job->config.cluster->resident_bytes : 0);
+    return io_min(arena + reserve, job->config.memory);
+}
+
 void sf_job_plan(sf_job *job, uint64_t length) {
     if (job->scratch.io)
         return;
-    uint64_t scratch_bytes = scratch_share(job, length);
-    job->useful_memory = io_max(job->useful_memory, length / 2);
-    size_t available = sf_available(job);
-    size_t working = scratch_bytes <= available / 2 ? available / 2 : job->useful_memory;
-    size_t spare = job->config.tuning.on_disk || working >= available ? 0 : available - working;
-    size_t memory_bytes = io_min(spare, scratch_bytes);
+    size_t memory_bytes = scratch_memory(job, length);
+    job->useful_memory = useful_memory(job, length);
     uint8_t *memory = sf_arena_take(&job->arena, memory_bytes);
     io_scratch_open(&job->scratch, &job->io, job->config.scratch_folder,
-                    choose_page_bytes(job, scratch_bytes), memory, memory ? memory_bytes : 0);
+                    choose_page_bytes(job, scratch_share(job, length)), memory,
+                    memory ? memory_bytes : 0);
 }
 
 void sf_job_drop_plan(sf_job *job) {

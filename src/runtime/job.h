@@ -12,8 +12,6 @@
 
 #include <limits.h>
 
-#include <stdlib.h>                                                        /*KNOB*/
-#define KNOB(n, d) (getenv(n) ? (uint64_t)atol(getenv(n)) : (uint64_t)(d)) /*KNOB*/
 #define SF_KIB ((size_t)1 << 10)
 #define SF_MIB ((size_t)1 << 20)
 #define SF_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
@@ -69,6 +67,10 @@ void sf_job_close(sf_job *job);
  * the work can spare. Call it before any sort or permute, while nothing in the arena is to be
  * released; a second call does nothing. */
 void sf_job_plan(sf_job *job, uint64_t length);
+
+/* The most that the process would keep resident under that plan, or for a step before it that takes
+ * `in_memory` bytes of the arena. */
+uint64_t sf_peak_memory(const sf_job *job, uint64_t length, uint64_t in_memory);
 
 /* Undoes sf_job_plan, and so gives its disk and memory back, once all scratch is free and the
  * arena is as that left it. */

@@ -59,7 +59,9 @@ static void check(sf_job *job, experiment test, bool in_order) {
     bool ok = sf_permute_open(&test.lanes[0], job, &spec) && sf_parallel(job, 9, produce, &test) &&
               sf_permute_seal(&test.lanes[0]);
     test.lane = 1;
-    ok = ok && sf_permute_open_lane(&test.lanes[1], &test.lanes[0], 4, test.records) &&
+    ok = ok &&
+         sf_permute_open_lane(&test.lanes[1], &test.lanes[0], 4, test.records,
+                              test.lanes[0].spec.fill_memory) &&
          sf_parallel(job, 9, produce, &test) && sf_permute_seal(&test.lanes[1]) &&
          (in_order ? sf_permute_drain_in_order(test.lanes, 2, consume_in_order, &test)
                    : sf_permute_drain(test.lanes, 2, consume, &test));
