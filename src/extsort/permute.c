@@ -276,9 +276,10 @@ static bool split_bucket(const tier *from, uint64_t bucket) {
 static bool is_window(const tier *from, uint64_t bucket) {
     const sf_job *job = from->drain->job;
     const sf_permute *shape = from->drain->shape;
+    const sf_spool *last_lane = from->spools[from->drain->lanes - 1];
     return from->bucket_bits == shape->window_bits ||
            (shape->spec.is_sparse && from->bucket_bits <= widest_window_bits(job, &shape->spec) &&
-            from->spools[1]->buckets[bucket].count <= most_slots(job, &shape->spec));
+            last_lane->buckets[bucket].count <= most_slots(job, &shape->spec));
 }
 
 static bool drain_tier(tier *from) {

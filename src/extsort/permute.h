@@ -22,7 +22,7 @@ typedef struct sf_permute_spec {
     size_t extra_bytes;     /* that each worker of the consumer needs besides */
     uint64_t widest_window; /* 0 for as wide as memory allows */
     size_t table_margin;    /* bytes of the table past its last slot */
-    /* The table needs no more slots than the window has records in the second lane. Where those
+    /* The table needs no more slots than the window has records in the last lane. Where those
      * fit, a window may have up to SF_SPARSE_WIDENING times as many positions as there are slots.
      */
     bool is_sparse;

@@ -138,6 +138,29 @@ Test(build, buckets_of_real_size) {
                      (sf_tuning){.on_disk = round < TEXT_KINDS});
 }
 
+/* The lengths give ranks with many bits to spare, with few, and with none. */
+Test(build, long_stretches_of_ties_under_every_cover_and_record_layout) {
+    static const char *const covers[] = {"dc3", "dc7", "dc13", "dc21"};
+    static const size_t lengths[] = {300, 600, 4000, 30000};
+    uint64_t seed = 5;
+    for (unsigned round = 0; round < 96; round++) {
+        size_t length = lengths[round / 4 % 4];
+        uint8_t *text = malloc(length);
+        uint8_t symbols[3];
+        for (size_t i = 0; i < sizeof symbols; i++)
+            symbols[i] = (uint8_t)random_next(&seed);
+        /* Rare changes to a short period, and in every other text all bytes at its start. */
+        for (size_t i = 0; i < length; i++)
+            text[i] = symbols[random_below(&seed, 200) ? i % 3 / 2 : 2];
+        for (size_t i = 0; round / 16 % 2 && i < 256; i++)
+            text[i] = (uint8_t)i;
+        sf_tuning tuning = {.plain_cpu = round / 32 == 1, .min_bytes = round / 64 * 5};
+        check(2, SF_IO_AUTO, tuning,
+              &(trial){text, length, random_order(&seed), covers[round % 4], 4, false});
+        free(text);
+    }
+}
+
 Test(build, more_than_memory_holds) {
     uint8_t *text = text_of(TEXT_DNA, 3000000, 5);
     check(2, SF_IO_AUTO, (sf_tuning){0},

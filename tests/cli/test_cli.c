@@ -155,6 +155,17 @@ Test(cli, every_command_refuses_a_damaged_index) {
     expect_folder(".", "index input");
 }
 
+static uint64_t foretold_memory(const char *command) {
+    return strtoull(strstr(tool_succeeds(command)->out, "peak memory") + 11, NULL, 10);
+}
+
+Test(cli, a_dry_run_tells_how_much_of_its_budget_a_build_needs) {
+    write_long_input(200000);
+    cr_assert_leq(foretold_memory("sufforge build input --dry-run --memory 32M"), 32 << 20);
+    uint64_t need = foretold_memory("sufforge build input --dry-run --memory 8G --threads 2");
+    cr_assert(need > 16 * 200000 && need < 200 << 20);
+}
+
 Test(cli, statistics_add_up_and_a_dry_run_bounds_the_disk) {
     write_long_input(200000);
     const char *estimate = tool_succeeds("sufforge build input --dry-run --memory 40m")->out;

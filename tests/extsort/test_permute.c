@@ -15,6 +15,9 @@ typedef struct experiment {
     uint64_t *sums; /* of the payloads that each position got, plus one for each visit */
     uint64_t next_position;
     bool out_of_order;
+    bool sparse;
+    size_t most_slots;
+    _Atomic unsigned wide_windows, overfull_windows;
 } experiment;
 
 static uint64_t position_of(const experiment *test, uint64_t record) {
@@ -34,6 +37,10 @@ static bool produce(void *state, int worker, uint64_t task) {
 static bool consume(void *state, sf_window *window) {
     experiment *test = state;
     uint64_t *sums = test->sums + window->positions.from;
+    if (window->positions.to - window->positions.from > test->most_slots) {
+        test->wide_windows++;
+        test->overfull_windows += !test->sparse || window->records[1] > test->most_slots;
+    }
     for (uint64_t at = window->positions.from; at < window->positions.to; at++)
         test->sums[at]++;
     for (unsigned lane = 0; lane < 2; lane++)
@@ -50,11 +57,14 @@ static bool consume_in_order(void *state, sf_window *window) {
     return consume(state, window);
 }
 
-static void check(sf_job *job, experiment test, bool in_order) {
+/* Returns the windows that had more positions than a table has slots. */
+static unsigned check(sf_job *job, experiment test, bool in_order) {
     sf_job_plan(job, test.records);
     size_t mark = sf_mark(job);
     size_t memory = sf_working_memory(job);
-    sf_permute_spec spec = {test.positions, test.records, 3, memory, memory, 8, 0, 0, 0};
+    sf_permute_spec spec = {test.positions, test.records, 3, memory, memory, 8, 0, 0, 0,
+                            test.sparse};
+    test.most_slots = sf_limit(job, SIZE_MAX);
     test.sums = calloc(test.positions + 1, sizeof *test.sums);
     bool ok = sf_permute_open(&test.lanes[0], job, &spec) && sf_parallel(job, 9, produce, &test) &&
               sf_permute_seal(&test.lanes[0]);
@@ -67,6 +77,7 @@ static void check(sf_job *job, experiment test, bool in_order) {
                    : sf_permute_drain(test.lanes, 2, consume, &test));
     cr_assert(ok, "%s", job->message);
     cr_assert_not(test.out_of_order);
+    cr_assert_eq(test.overfull_windows, 0);
     for (uint64_t record = 0; record < test.records; record++)
         test.sums[position_of(&test, record)] -= record * 257;
     size_t wrong = 0;
@@ -78,6 +89,7 @@ static void check(sf_job *job, experiment test, bool in_order) {
     cr_assert_eq(sf_mark(job), mark);
     free(test.sums);
     job_free(job);
+    return test.wide_windows;
 }
 
 Test(permute, every_record_reaches_its_window) {
@@ -93,6 +105,15 @@ Test(permute, every_record_reaches_its_window) {
                            .skewed = round % 5 == 0};
         check(job_new(threads[round % 4], round % 7 < 3 ? SF_IO_SYNC : SF_IO_AUTO, tuning), test,
               round % 11 < 4);
+    }
+}
+
+Test(permute, a_sparse_window_is_wide_only_while_its_records_fit) {
+    uint64_t seed = 2;
+    for (unsigned round = 0; round < 16; round++) {
+        sf_tuning tuning = {.max_items = 32 + random_below(&seed, 32), .max_buckets = 4 + round};
+        experiment test = {.positions = 1000, .records = 100, .skewed = round % 2, .sparse = true};
+        cr_assert_gt(check(job_new(2, SF_IO_AUTO, tuning), test, round % 4 < 2), 0);
     }
 }
 

@@ -63,6 +63,22 @@ Test(scratch, what_fits_memory_never_reaches_the_disk) {
     cr_assert_eq(rmdir("tmp"), 0, "the scratch file has no name");
 }
 
+Test(scratch, gathered_parts_arrive_in_order_however_short_the_transfers) {
+    static const size_t longest[] = {0, 1000, IO_ALIGN, IO_ALIGN + 1, 2 * IO_ALIGN};
+    for (unsigned i = 0; i < MEMORY_PAGES + 10; i++) {
+        io_ticket ticket = {0};
+        io_page page = io_scratch_take(&scratch);
+        rig.faults.longest = longest[i % 5];
+        memset(buffer, (uint8_t)~i, PAGE);
+        memset(buffer + IO_ALIGN, (int)i, IO_ALIGN);
+        struct iovec parts[] = {
+            {buffer + IO_ALIGN, IO_ALIGN}, {buffer + 2 * IO_ALIGN, IO_ALIGN}, {buffer, IO_ALIGN}};
+        io_scratch_gather(&scratch, &rig.queue, &ticket, page, parts, 3, 0);
+        cr_assert(io_queue_wait(&rig.queue, &ticket), "%s", rig.message);
+        expect_marked(page, (uint8_t)i);
+    }
+}
+
 Test(scratch, pages_survive_any_reuse_and_trimming) {
     io_page held[PAGES];
     uint64_t seed = 1;
