@@ -128,9 +128,9 @@ uint64_t sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, bool 
     uint64_t held = 0; /* by the levels above */
     for (; level.depth == 0 || level.length > 4 * SF_MAX_PERIOD;
          level = sf_level_below(&level, level.samples)) {
+        /* One name may fill nearly all of the sample, and no name is cut into rounds. */
         uint64_t naming =
-            round_of(&level, level.samples * (level.name_key.bytes + level.rank_bytes)) +
-            level.samples * (level.rank_bytes + level.name_bytes);
+            level.samples * (level.name_key.bytes + 2 * level.rank_bytes + level.name_bytes);
         uint64_t sorting =
             round_of(&level,
                      level.length *

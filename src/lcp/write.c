@@ -1,5 +1,6 @@
 /* Writes the LCP array and the branching symbols: short values from the hints, long ones from
  * the permute back to row order. */
+#include "io/folder.h"
 #include "io/stream.h"
 #include "lcp/hints.h"
 #include "lcp/phi.h"
@@ -9,6 +10,7 @@ enum { BATCH = 1024 };
 typedef struct writing {
     sf_phi *phi;
     io_file *lcp, *branch;
+    uint64_t room; /* for this rank's part of them and its scratch */
     _Atomic uint64_t written;
 } writing;
 
@@ -39,12 +41,19 @@ static void read_matches(const sf_phi *phi, sf_window *window) {
             matches[sf_batch_offset(&batch)] = io_load_fast(sf_batch_payload(&batch), bytes);
 }
 
+/* Less than usual if the disk is nearly full. */
+static uint64_t room_for(const sf_phi *phi, const io_file *lcp) {
+    const io_scratch *scratch = &phi->job->scratch;
+    uint64_t ranks = (uint64_t)phi->job->ranks;
+    uint64_t usual = sf_write_disk(phi->arrays);
+    uint64_t spare = io_min(io_free_space(lcp->path) / 2, usual) / ranks;
+    return io_min(usual / ranks, (uint64_t)scratch->held * scratch->page_bytes + spare);
+}
+
 /* The outputs grow into the space that scratch gives up. */
 static void make_room(writing *state, uint64_t bytes) {
-    const sf_phi *phi = state->phi;
-    uint64_t room = sf_write_disk(phi->arrays) / (uint64_t)phi->job->ranks;
     uint64_t written = atomic_fetch_add(&state->written, bytes) + bytes;
-    io_scratch_trim(&phi->job->scratch, room - io_min(written, room));
+    io_scratch_trim(&state->phi->job->scratch, state->room - io_min(written, state->room));
 }
 
 static bool write_window(void *opaque, sf_window *window) {
@@ -84,6 +93,6 @@ static bool write_window(void *opaque, sf_window *window) {
 }
 
 bool sf_write_lcp(sf_phi *phi, io_file *lcp, io_file *branch) {
-    writing state = {phi, lcp, branch, 0};
+    writing state = {phi, lcp, branch, room_for(phi, lcp), 0};
     return sf_permute_drain(&phi->by_row, 1, write_window, &state);
 }

@@ -139,9 +139,12 @@ static uint64_t scratch_share(const sf_job *job, uint64_t length) {
     return length / (uint64_t)job->ranks * SCRATCH_PER_SYMBOL + 4 * SF_MIB;
 }
 
+/* A sort's buckets waste half a page on average. A permute's are fewer, but may all waste more. */
 uint64_t sf_scratch_slack(const sf_job *job, uint64_t length) {
-    uint64_t buckets = io_min(length / (512 * SF_KIB) + 32 * (uint64_t)job->threads, 1024);
-    return buckets * choose_page_bytes(job, scratch_share(job, length)) * (uint64_t)job->ranks;
+    uint64_t of_sort = io_min(length / (64 * SF_KIB), 1024) / 8 * 5;
+    uint64_t of_permute = io_min(length / (512 * SF_KIB), 1024);
+    return (io_max(of_sort, of_permute) + 32 * (uint64_t)job->threads) *
+           choose_page_bytes(job, scratch_share(job, length)) * (uint64_t)job->ranks;
 }
 
 static size_t useful_memory(const sf_job *job, uint64_t length) {

@@ -155,6 +155,21 @@ Test(cli, every_command_refuses_a_damaged_index) {
     expect_folder(".", "index input");
 }
 
+Test(cli, a_dry_run_allows_for_one_name_that_fills_the_sample) {
+    enum { LENGTH = 6300000 };
+    char *text = memset(malloc(LENGTH), 'a', LENGTH);
+    write_file("input", text, LENGTH);
+    free(text);
+    const char *estimate =
+        tool_succeeds("sufforge build input --algorithm dc3 --memory 40M --no-lcp --dry-run")->out;
+    uint64_t disk = strtoull(strstr(estimate, "peak disk") + 9, NULL, 10);
+    tool_succeeds(
+        "sufforge build input -o index --algorithm dc3 --memory 40M --no-lcp --stats stats");
+    json_t *stats = json_load_file("stats", 0, NULL);
+    cr_assert_leq(number_in(stats, "peak_disk"), disk);
+    json_decref(stats);
+}
+
 static uint64_t foretold_memory(const char *command) {
     return strtoull(strstr(tool_succeeds(command)->out, "peak memory") + 11, NULL, 10);
 }
