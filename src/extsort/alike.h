@@ -28,12 +28,10 @@ typedef struct sf_entries {
     uint64_t *entries;
     size_t count;
     uint64_t offset_mask;
-
 } sf_entries;
 
 /* Brings the first hundred or so into their final order and form, and returns how many. It stops
- * before a stretch of more than SF_LONGEST_ALIKE, and reads up to SF_SLICE entries past the last.
- */
+ * before a stretch longer than SF_LONGEST_ALIKE. SF_SLICE entries past the last may be read. */
 size_t sf_order_alike_avx512(const sf_alike_sorter *sorter, sf_entries some);
 
 #endif

@@ -90,9 +90,8 @@ static io_page page_for_next_block(sf_spool *spool, sf_bucket *bucket, size_t sl
     return page;
 }
 
-/* Starts one write from a bucket, after adding `block` of `records` records to it, if that is not
- * NULL. A block that is not full must be the only one. Returns whether there was anything to write.
- */
+/* Starts one write from a bucket, if it has anything, after adding `block` unless that is NULL.
+ * Each block has `records` records; one that is not full must be the only one. */
 static bool write_some(sf_spool *spool, int worker, sf_bucket *bucket, uint8_t *block,
                        size_t records) {
     writer *own = &spool->backlog->writers[worker];

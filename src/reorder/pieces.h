@@ -3,7 +3,7 @@
  * The rows are cut into pieces, each a whole subtree that fits in memory (cut.c). The families
  * above them, the crown, are sorted on a stack, which gives each piece its new place and joint
  * (crown.c). These are written down as moves (moves.c). The result is then assembled front to
- * back: each piece is read again, and sorted straight into its place (assemble.c).
+ * back: each piece is read, and sorted straight into its place (assemble.c).
  *
  * A piece too small to be worth a disk request is sorted when it is cut, and moves row by row. */
 #ifndef SF_REORDER_PIECES_H
@@ -84,7 +84,7 @@ typedef struct sf_pieces {
     sf_arrays shape, leaves;
     sf_subtree_fn sort_subtree;
     size_t largest;        /* rows of any piece */
-    size_t least_large;    /* rows of a piece that is read again */
+    size_t least_large;    /* rows of a piece that gets requests of its own */
     unsigned field;        /* bytes of a row's number */
     sf_stretch *stretches; /* one for each thread */
     sf_tally tally;
