@@ -29,7 +29,7 @@ typedef struct sufforge_settings {
 } sufforge_settings;
 
 /* Of this header, and of the library that is linked. */
-#define SUFFORGE_VERSION "0.1.0"
+#define SUFFORGE_VERSION "0.2.0"
 SUFFORGE_API const char *sufforge_version(void);
 
 /* A context with the default settings, or NULL if memory runs out. Freeing NULL does nothing. */
