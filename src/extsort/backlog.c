@@ -1,7 +1,5 @@
 #include "extsort/backlog.h"
 
-#include <stdlib.h>
-
 /* What a worker tries to have in flight or free, so that the disk stays busy while it computes. */
 #define RESERVE_BYTES (6 * SF_MIB)
 
@@ -73,21 +71,8 @@ static io_page page_for_next_block(sf_spool *spool, sf_bucket *bucket, size_t sl
     if (spool->job->status != SUFFORGE_OK)
         return IO_NO_PAGE;
     if (slot > 0)
-        return bucket->pages[bucket->page_count - 1];
-    if (bucket->page_count == bucket->page_room) {
-        size_t room = bucket->page_room + bucket->page_room / 2 + 4;
-        io_page *pages = realloc(bucket->pages, room * sizeof *pages);
-        if (!pages) {
-            sf_fail(spool->job, SUFFORGE_ERROR_MEMORY, "the system is out of memory");
-            return IO_NO_PAGE;
-        }
-        bucket->pages = pages;
-        bucket->page_room = room;
-    }
-    io_page page = io_scratch_take(&spool->job->scratch);
-    if (page != IO_NO_PAGE)
-        bucket->pages[bucket->page_count++] = page;
-    return page;
+        return bucket->pages.items[bucket->pages.count - 1];
+    return sf_pages_add(&bucket->pages, spool->job, &spool->job->scratch);
 }
 
 /* Starts one write from a bucket, if it has anything, after adding `block` unless that is NULL.
@@ -157,7 +142,7 @@ static uint8_t *take_block(sf_spool *spool, int worker) {
 
 /* Scratch in memory takes a block best while that is in the cache. */
 static bool goes_to_memory(const sf_spool *spool, const sf_bucket *bucket) {
-    io_page page = bucket->page_count > 0 ? bucket->pages[bucket->page_count - 1] : 0;
+    io_page page = bucket->pages.count > 0 ? bucket->pages.items[bucket->pages.count - 1] : 0;
     return page < spool->job->scratch.memory_pages;
 }
 

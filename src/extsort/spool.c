@@ -180,7 +180,7 @@ void sf_spool_close(sf_spool *spool) {
         sf_release(spool->job, spool->mark);
     for (size_t bucket = 0; spool->buckets && bucket < spool->bucket_count; bucket++) {
         sf_spool_free(spool, bucket, SF_NO_BLOCK);
-        free(spool->buckets[bucket].pages);
+        free(spool->buckets[bucket].pages.items);
     }
     free(spool->buckets);
     free(spool->starts);
@@ -194,7 +194,7 @@ void sf_spool_load(sf_spool *spool, int worker, io_ticket *ticket, size_t bucket
         to = io_min(blocks.to, (from / per_page + 1) * per_page);
         size_t last_bytes = sf_spool_block_count(spool, bucket, to - 1) * spool->record_bytes;
         io_scratch_read(&spool->job->scratch, &spool->job->queues[worker], ticket,
-                        spool->buckets[bucket].pages[from / per_page],
+                        spool->buckets[bucket].pages.items[from / per_page],
                         buffer + (from - blocks.from) * spool->block_bytes,
                         (to - 1 - from) * spool->block_bytes + io_align_up(last_bytes),
                         from % per_page * spool->block_bytes);
@@ -203,7 +203,7 @@ void sf_spool_load(sf_spool *spool, int worker, io_ticket *ticket, size_t bucket
 
 void sf_spool_free(sf_spool *spool, size_t bucket, uint64_t keep_from) {
     sf_bucket *freed = &spool->buckets[bucket];
-    size_t end = io_min(keep_from / sf_spool_blocks_per_page(spool), freed->page_count);
+    size_t end = io_min(keep_from / sf_spool_blocks_per_page(spool), freed->pages.count);
     for (; freed->pages_freed < end; freed->pages_freed++)
-        io_scratch_give(&spool->job->scratch, freed->pages[freed->pages_freed]);
+        io_scratch_give(&spool->job->scratch, freed->pages.items[freed->pages_freed]);
 }

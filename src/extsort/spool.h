@@ -6,6 +6,7 @@
 #ifndef SF_EXTSORT_SPOOL_H
 #define SF_EXTSORT_SPOOL_H
 
+#include "runtime/pages.h"
 #include "runtime/parallel.h"
 
 /* Bytes after a record that may be read, and scribbled on while it is filled. */
@@ -19,8 +20,8 @@ typedef struct sf_chain {
 
 typedef struct sf_bucket {
     uint64_t count; /* of records in its pages; every block is full but the last */
-    io_page *pages;
-    size_t page_count, page_room, pages_freed;
+    sf_pages pages;
+    size_t pages_freed;
     sf_chain waiting;     /* full blocks that are not in its pages yet */
     pthread_mutex_t lock; /* guards all this until the spool is sealed */
 } sf_bucket;

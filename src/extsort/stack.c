@@ -33,13 +33,13 @@ bool sf_stack_open(sf_stack *stack, sf_job *job, size_t entry_bytes, size_t memo
 }
 
 static void keep_pages(sf_stack *stack, size_t count) {
-    while (stack->page_count > count)
-        io_scratch_give(&stack->job->scratch, stack->pages[--stack->page_count]);
+    while (stack->pages.count > count)
+        io_scratch_give(&stack->job->scratch, stack->pages.items[--stack->pages.count]);
 }
 
 void sf_stack_close(sf_stack *stack) {
     keep_pages(stack, 0);
-    free(stack->pages);
+    free(stack->pages.items);
     *stack = (sf_stack){0};
 }
 
@@ -49,24 +49,13 @@ uint64_t sf_stack_height(const sf_stack *stack) {
 }
 
 static bool add_page(sf_stack *stack) {
-    if (stack->page_count == stack->page_room) {
-        size_t room = 2 * stack->page_room + 16;
-        io_page *pages = realloc(stack->pages, room * sizeof *pages);
-        if (!pages)
-            return sf_fail(stack->job, SUFFORGE_ERROR_MEMORY, "the system is out of memory");
-        stack->pages = pages;
-        stack->page_room = room;
-    }
-    io_page page = io_scratch_take(&stack->job->scratch);
-    if (page != IO_NO_PAGE)
-        stack->pages[stack->page_count++] = page;
-    return page != IO_NO_PAGE;
+    return sf_pages_add(&stack->pages, stack->job, &stack->job->scratch) != IO_NO_PAGE;
 }
 
 static bool move_chunk(sf_stack *stack, io_op op, uint64_t chunk) {
     io_scratch *scratch = &stack->job->scratch;
     io_queue *queue = &stack->job->queues[stack->worker];
-    io_page page = stack->pages[chunk / stack->page_chunks];
+    io_page page = stack->pages.items[chunk / stack->page_chunks];
     size_t bytes = io_align_up(stack->chunk_entries * stack->entry_bytes);
     size_t offset = chunk % stack->page_chunks * stack->chunk_bytes;
     io_ticket ticket = {0};

@@ -5,7 +5,7 @@
 #ifndef SF_EXTSORT_STACK_H
 #define SF_EXTSORT_STACK_H
 
-#include "runtime/job.h"
+#include "runtime/pages.h"
 
 typedef struct sf_stack {
     uint8_t *next, *floor, *ceiling; /* in the top chunk */
@@ -17,8 +17,7 @@ typedef struct sf_stack {
     size_t chunk_bytes, chunk_entries, page_chunks;
     uint64_t top_chunk;
     uint64_t spilled; /* the chunks below this one are in scratch */
-    io_page *pages;
-    size_t page_count, page_room;
+    sf_pages pages;
 } sf_stack;
 
 /* Takes at most `memory` bytes, and no less than 8 KiB, from the arena; the caller releases them.

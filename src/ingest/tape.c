@@ -32,19 +32,9 @@ void sf_deck_record(sf_deck *deck, sf_tape *empty) {
 }
 
 static bool write_page(sf_deck *deck) {
-    sf_tape *tape = deck->tape;
-    if (tape->page_count == tape->page_room) {
-        size_t room = 2 * tape->page_room + 4;
-        io_page *pages = realloc(tape->pages, room * sizeof *pages);
-        if (!pages)
-            return sf_fail(deck->job, SUFFORGE_ERROR_MEMORY, "the system is out of memory");
-        tape->pages = pages;
-        tape->page_room = room;
-    }
-    io_page page = io_scratch_take(deck->scratch);
+    io_page page = sf_pages_add(&deck->tape->pages, deck->job, deck->scratch);
     if (page == IO_NO_PAGE)
         return false;
-    tape->pages[tape->page_count++] = page;
     io_scratch_write(deck->scratch, deck->queue, &deck->tickets[deck->page % 2], page,
                      deck->buffers[deck->page % 2], io_align_up(deck->at), 0);
     deck->at = 0;
@@ -65,9 +55,9 @@ bool sf_deck_write(sf_deck *deck, const void *data, size_t bytes) {
 }
 
 static void request(sf_deck *deck, size_t page) {
-    if (page < deck->tape->page_count)
+    if (page < deck->tape->pages.count)
         io_scratch_read(deck->scratch, deck->queue, &deck->tickets[page % 2],
-                        deck->tape->pages[page], deck->buffers[page % 2],
+                        deck->tape->pages.items[page], deck->buffers[page % 2],
                         io_align_up(bytes_of(deck, page)), 0);
 }
 
@@ -81,7 +71,7 @@ size_t sf_deck_take(sf_deck *deck, size_t most, const uint8_t **data) {
         deck->page++;
         deck->at = 0;
     }
-    if (deck->page >= deck->tape->page_count)
+    if (deck->page >= deck->tape->pages.count)
         return 0;
     if (deck->at == 0) {
         request(deck, deck->page + 1);
@@ -115,8 +105,8 @@ bool sf_deck_eject(sf_deck *deck) {
 }
 
 void sf_tape_erase(sf_tape *tape, io_scratch *scratch) {
-    for (size_t i = 0; i < tape->page_count; i++)
-        io_scratch_give(scratch, tape->pages[i]);
-    free(tape->pages);
+    for (size_t i = 0; i < tape->pages.count; i++)
+        io_scratch_give(scratch, tape->pages.items[i]);
+    free(tape->pages.items);
     *tape = (sf_tape){0};
 }

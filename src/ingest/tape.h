@@ -2,7 +2,7 @@
 #ifndef SF_INGEST_TAPE_H
 #define SF_INGEST_TAPE_H
 
-#include "runtime/job.h"
+#include "runtime/pages.h"
 
 /* The page size of the scratch that tapes lie in. */
 IO_INLINE size_t sf_tape_page_bytes(const sf_job *job) {
@@ -11,8 +11,7 @@ IO_INLINE size_t sf_tape_page_bytes(const sf_job *job) {
 
 /* All zero is an empty tape. */
 typedef struct sf_tape {
-    io_page *pages;
-    size_t page_count, page_room;
+    sf_pages pages;
     uint64_t bytes;
 } sf_tape;
 

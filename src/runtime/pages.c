@@ -1,0 +1,20 @@
+#include "runtime/pages.h"
+
+#include <stdlib.h>
+
+io_page sf_pages_add(sf_pages *pages, sf_job *job, io_scratch *scratch) {
+    if (pages->count == pages->room) {
+        size_t room = pages->room + pages->room / 2 + 4;
+        io_page *items = realloc(pages->items, room * sizeof *items);
+        if (!items) {
+            sf_fail(job, SUFFORGE_ERROR_MEMORY, "the system is out of memory");
+            return IO_NO_PAGE;
+        }
+        pages->items = items;
+        pages->room = room;
+    }
+    io_page page = io_scratch_take(scratch);
+    if (page != IO_NO_PAGE)
+        pages->items[pages->count++] = page;
+    return page;
+}
