@@ -17,8 +17,7 @@ typedef struct sf_chunk {
     size_t periods;
     const uint8_t *symbols; /* from `position`; the one before may be read too, if there is one */
     size_t available;       /* of them, up to the reach */
-    const uint8_t
-        *ranks; /* if the scan has any: of its periods and one more, after a byte of slack */
+    const uint8_t *ranks;   /* if any: of its periods and one more, after a byte of slack */
 
     /* Room for the producer. */
     uint64_t words[SF_CHUNK + SF_CHUNK_REACH];

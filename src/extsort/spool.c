@@ -62,7 +62,6 @@ bool sf_spool_open(sf_spool *spool, sf_job *job, const sf_spool_spec *spec) {
     *spool = (sf_spool){.job = job,
                         .record_bytes = spec->record_bytes,
                         .bucket_count = spec->buckets,
-
                         .mark = sf_mark(job),
                         .shared = spec->shared && job->ranks > 1};
     if (!job->scratch.io)

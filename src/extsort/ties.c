@@ -5,7 +5,7 @@
 enum { FEW_TIES = 12, PREFETCH_DISTANCE = 16 };
 
 /* A line is sorted through words of its number, up to 32 bits of a field, and an offset. */
-enum { FIELD_SHIFT = 29, LINE_SHIFT = FIELD_SHIFT + 32 };
+enum { FIELD_SHIFT = SF_TIES_REACH_BITS, LINE_SHIFT = FIELD_SHIFT + 32 };
 
 /* While entries are compared, their upper half is their kind. */
 IO_INLINE uint64_t with_kind(const sf_tie_breaker *ties, const uint8_t *base, uint64_t word) {
@@ -70,7 +70,8 @@ static void sort_by_field(const tied *all, uint64_t *words, size_t count, unsign
 }
 
 IO_INLINE void prefetch_fields(const sf_tie_breaker *ties, const uint8_t *base, uint64_t entry) {
-    sf_prefetch_record(sf_entry_record(base, entry) + ties->fields_at, 20);
+    sf_prefetch_record(sf_entry_record(base, entry) + ties->fields_at,
+                       SF_MAX_TIE_FIELDS * sizeof(uint32_t));
 }
 
 /* Works from both ends at once, since each step waits for the one before. */

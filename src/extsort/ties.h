@@ -13,7 +13,8 @@
 enum { SF_MAX_KINDS = 32, SF_MAX_TIE_FIELDS = 5, SF_MAX_LINES = 8 };
 
 /* Tied records lie less than this far from the first. */
-#define SF_TIES_REACH ((size_t)1 << 29)
+enum { SF_TIES_REACH_BITS = 29 };
+#define SF_TIES_REACH ((size_t)1 << SF_TIES_REACH_BITS)
 
 typedef struct sf_tie_breaker {
     size_t kind_at; /* the kind is some low bits of this byte */

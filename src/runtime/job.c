@@ -128,7 +128,6 @@ void sf_job_close(sf_job *job) {
 static size_t choose_page_bytes(const sf_job *job, uint64_t scratch_bytes) {
     size_t page = USUAL_PAGE;
     while (page > SMALLEST_PAGE && scratch_bytes / page < (page > USUAL_PAGE / 4 ? 4096 : 512))
-
         page /= 2;
     while (scratch_bytes / page > job->config.memory / RESERVE_SHARE / 16)
         page *= 2;

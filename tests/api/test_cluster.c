@@ -42,24 +42,24 @@ typedef struct task {
 } task;
 
 static void play(void *state, const sufforge_cluster *cluster) {
-    const task *todo = state;
+    const task *calls = state;
     caller *user = users[cluster->rank];
     sufforge_settings settings = user->settings;
     settings.cluster = cluster;
     sufforge_status status = sufforge_configure(user->context, &settings);
-    if (status == SUFFORGE_OK && todo->build)
-        status = sufforge_build(user->context, todo->build);
-    if (status == SUFFORGE_OK && todo->lcp)
-        status = sufforge_add_lcp(user->context, todo->lcp);
-    if (status == SUFFORGE_OK && todo->reorder)
-        status = sufforge_reorder(user->context, todo->reorder);
+    if (status == SUFFORGE_OK && calls->build)
+        status = sufforge_build(user->context, calls->build);
+    if (status == SUFFORGE_OK && calls->lcp)
+        status = sufforge_add_lcp(user->context, calls->lcp);
+    if (status == SUFFORGE_OK && calls->reorder)
+        status = sufforge_reorder(user->context, calls->reorder);
     statuses[cluster->rank] = status;
 }
 
-static void succeed_on(int ranks, task todo) {
+static void succeed_on(int ranks, task calls) {
     for (int rank = 0; rank < ranks; rank++)
         caller_reset(users[rank], NULL);
-    crew_run(ranks, play, &todo);
+    crew_run(ranks, play, &calls);
     for (int rank = 0; rank < ranks; rank++) {
         expect_ok(users[rank], statuses[rank]);
         expect_folder(TMP[rank], "");
