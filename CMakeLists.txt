@@ -27,6 +27,7 @@ option(SUFFORGE_FUZZ "Build the fuzzers, with ASan and UBSan (needs clang)" OFF)
 option(SUFFORGE_MPI "Build sufforge-mpi where MPI is found" ON)
 option(SUFFORGE_URING "Use liburing where it is found" ON)
 option(SUFFORGE_DEFLATE "Use libdeflate where it is found" ON)
+option(SUFFORGE_AVX2 "Build the AVX2 kernels, which those for AVX-512 need too" ON)
 option(SUFFORGE_AVX512 "Build the AVX-512 kernels where the compiler can" ON)
 
 set(CMAKE_C_STANDARD 11)

@@ -1,4 +1,4 @@
-# Sets SF_HAVE_AVX512 to whether the AVX-512 kernels are built. Each has a plain twin.
+# Sets SF_HAVE_AVX2 and SF_HAVE_AVX512 to whether those kernels are built (src/runtime/cpu.h).
 
 include(CheckCSourceCompiles)
 
@@ -8,7 +8,7 @@ function(sufforge_list_intrinsics result)
   file(GLOB_RECURSE sources src/*.c src/*.h)
   foreach(source ${sources})
     file(READ ${source} code)
-    if(code MATCHES "runtime/avx512\\.h|immintrin\\.h")
+    if(code MATCHES "runtime/avx(2|512)\\.h|immintrin\\.h")
       string(REGEX MATCHALL "[A-Za-z0-9_]+" words "${code}")
       list(FILTER words INCLUDE REGEX "^_[a-z]")
       list(APPEND names ${words})
@@ -39,8 +39,23 @@ function(sufforge_check_intrinsics result)
   check_c_source_compiles("${probe}" ${result})
 endfunction()
 
+# Every supported compiler has all of AVX2, so its probe is a fixed one.
+set(SF_HAVE_AVX2 0)
+if(SUFFORGE_AVX2 AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|amd64)$")
+  check_c_source_compiles("#include <immintrin.h>
+    __attribute__((target(\"avx2,bmi,bmi2,lzcnt,popcnt\"))) void shift(__m256i *words) {
+      *words = _mm256_sllv_epi64(*words, *words);
+    }
+    int main(void) { return __builtin_cpu_supports(\"bmi2\"); }" SUFFORGE_COMPILER_HAS_AVX2)
+  if(SUFFORGE_COMPILER_HAS_AVX2)
+    set(SF_HAVE_AVX2 1)
+  endif()
+endif()
+
 set(SF_HAVE_AVX512 0)
-if(NOT SUFFORGE_AVX512 OR NOT CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|amd64)$")
+if(NOT SF_HAVE_AVX2)
+  message(STATUS "sufforge: building without the AVX-512 kernels, and without those for AVX2")
+elseif(NOT SUFFORGE_AVX512)
   message(STATUS "sufforge: building without the AVX-512 kernels")
 else()
   sufforge_check_intrinsics(SUFFORGE_COMPILER_HAS_INTRINSICS)

@@ -7,7 +7,7 @@ find_package(Threads REQUIRED)
 find_package(ZLIB 1.2.11 REQUIRED)
 
 set(sufforge_dependencies OpenMP::OpenMP_C Threads::Threads ZLIB::ZLIB m)
-set(sufforge_features SF_HAVE_AVX512=${SF_HAVE_AVX512})
+set(sufforge_features SF_HAVE_AVX2=${SF_HAVE_AVX2} SF_HAVE_AVX512=${SF_HAVE_AVX512})
 
 # The same dependencies as linker flags, for users of the installed static library.
 set(sufforge_link_flags ${OpenMP_C_FLAGS} -pthread -lm)

@@ -88,9 +88,10 @@ char *sf_statistics(sf_job *job, const sf_stage_figures *start) {
     mine.totals.seconds -= start->seconds;
     mine.totals.cpu_seconds -= start->cpu_seconds;
     const io_backend *backend = job->queues ? job->queues[0].backend : NULL;
-    json_t *root = json_pack("{ss sb sI si ss?}", "version", SUFFORGE_VERSION, "succeeded",
+    json_t *root = json_pack("{ss sb sI si ss? ss sb}", "version", SUFFORGE_VERSION, "succeeded",
                              job->status == SUFFORGE_OK, "memory", (json_int_t)job->config.memory,
-                             "threads", job->threads, "io", backend ? backend->name : NULL);
+                             "threads", job->threads, "io", backend ? backend->name : NULL, "cpu",
+                             sf_tier_name(job->tier), "vbmi2", sf_use_vbmi2(job));
     put_totals(root, job, &mine);
     put_stages(root, &job->stages);
     char *text = root ? json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(12)) : NULL;

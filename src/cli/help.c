@@ -26,10 +26,13 @@ bool cli_show_overview(cli *self) {
 }
 
 bool cli_show_features(cli *self) {
-    return cli_print(self, "liburing: %s\nlibdeflate: %s\nAVX-512 kernels: %s\n",
+    return cli_print(self, "liburing: %s\nlibdeflate: %s\nAVX-512 kernels: %s\nAVX2 kernels: %s\n",
                      SF_HAVE_URING ? "yes" : "no; I/O uses pread and pwrite",
                      SF_HAVE_DEFLATE ? "yes" : "no; zlib does its work",
-                     SF_HAVE_AVX512 ? "yes" : "no; the plain ones run on every CPU");
+                     SF_HAVE_AVX512 ? "yes"
+                     : SF_HAVE_AVX2 ? "no; the AVX2 ones run in their place"
+                                    : "no; the plain ones run on every CPU",
+                     SF_HAVE_AVX2 ? "yes" : "no");
 }
 
 /* Prints words from the help column on, in lines of at most 80 columns. */

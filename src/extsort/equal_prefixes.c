@@ -52,7 +52,7 @@ bool sf_short_run_sorter_open(sf_short_run_sorter *sorter, const sf_ordering *or
 
 #include "runtime/avx512.h"
 
-#define KERNEL SF_AVX512 IO_INLINE
+#define KERNEL SF_VBMI2 IO_INLINE
 #define UNROLLED _Pragma("GCC unroll 16")
 
 enum {
@@ -222,7 +222,7 @@ KERNEL void order_all(const sf_short_run_sorter *sorter, const member_list *list
     }
 }
 
-SF_AVX512 size_t sf_order_short_runs_avx512(const sf_short_run_sorter *sorter, sf_entries some) {
+SF_VBMI2 size_t sf_order_short_runs_avx512(const sf_short_run_sorter *sorter, sf_entries some) {
     member_list list;
     size_t done = list_members(some, sorter->record_bytes, &list);
     list.next = some;

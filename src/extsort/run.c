@@ -7,7 +7,7 @@ enum { PREFETCH_DISTANCE = 24 };
 void sf_run_kernels_open(sf_run_kernels *kernels, const sf_job *job, const sf_ordering *ordering) {
     kernels->sort_words = sf_word_sorter_for(job);
     kernels->use_avx512 =
-        sf_use_avx512(job) && sf_short_run_sorter_open(&kernels->short_runs, ordering);
+        sf_use_vbmi2(job) && sf_short_run_sorter_open(&kernels->short_runs, ordering);
 }
 
 /* The part of a key that goes into an entry: the most bits from word `word` on, less `least`,

@@ -4,26 +4,24 @@
 #if SF_HAVE_AVX512
 #include "runtime/avx512.h"
 
-static const uint16_t LANE_NUMBERS[32] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10,
-                                          11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21,
-                                          22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
-
-/* As pick_between, for a multiple of 32 prefixes. */
+/* As pick_between, for a multiple of 16 prefixes. */
 SF_AVX512 static size_t pick_between_avx512(const uint64_t *prefixes, size_t count, uint64_t least,
                                             uint64_t range, uint16_t *picked) {
     __m512i leasts = sf_splat(least);
     __m512i ranges = sf_splat(range);
-    __m512i offsets = _mm512_loadu_si512(LANE_NUMBERS);
+    __m512i offsets = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     size_t found = 0;
-    for (size_t i = 0; i < count; i += 32) {
+    for (size_t i = 0; i < count; i += 16) {
         uint32_t inside = 0;
-        for (unsigned part = 0; part < 32; part += 8) {
+        for (unsigned part = 0; part < 16; part += 8) {
             __m512i above = _mm512_sub_epi64(_mm512_loadu_si512(prefixes + i + part), leasts);
             inside |= (uint32_t)_mm512_cmple_epu64_mask(above, ranges) << part;
         }
-        _mm512_storeu_si512(picked + found, _mm512_maskz_compress_epi16(inside, offsets));
+        _mm256_storeu_si256(
+            (__m256i *)(picked + found),
+            _mm512_cvtepi32_epi16(_mm512_mask_compress_epi32(offsets, (__mmask16)inside, offsets)));
         found += (size_t)__builtin_popcount(inside);
-        offsets = _mm512_add_epi16(offsets, _mm512_set1_epi16(32));
+        offsets = _mm512_add_epi32(offsets, _mm512_set1_epi32(16));
     }
     return found;
 }
@@ -37,7 +35,7 @@ static size_t pick_between(const sf_sink *sink, const uint64_t *prefixes, size_t
     size_t found = 0;
 #if SF_HAVE_AVX512
     if (sink->classifier->use_avx512) {
-        done = count / 32 * 32;
+        done = count / 16 * 16;
         found = pick_between_avx512(prefixes, done, least, range, picked);
     }
 #endif

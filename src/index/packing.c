@@ -1,7 +1,7 @@
 #include "index/packing.h"
 
 sf_alphabet sf_alphabet_of(const sf_job *job, const sf_arrays *arrays) {
-    sf_alphabet alphabet = {.use_avx512 = sf_use_avx512(job)};
+    sf_alphabet alphabet = {.use_avx512 = sf_use_vbmi2(job)};
     unsigned codes = 0;
     for (unsigned place = 0; place < 256; place++) {
         uint8_t byte = arrays->order.symbol[place];

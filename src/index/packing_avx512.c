@@ -7,16 +7,16 @@
 
 enum { BLOCK = 512, LOOKAHEAD = 128 };
 
-SF_AVX512 IO_INLINE __m512i codes_of(const uint8_t *code_of, const uint8_t *symbols,
-                                     size_t available) {
+SF_VBMI2 IO_INLINE __m512i codes_of(const uint8_t *code_of, const uint8_t *symbols,
+                                    size_t available) {
     __mmask64 present = _bzhi_u64(UINT64_MAX, (unsigned)io_min(available, 64));
     return _mm512_maskz_mov_epi8(present,
                                  sf_translate(code_of, _mm512_maskz_loadu_epi8(present, symbols)));
 }
 
-SF_AVX512 static void pack_block(const sf_packing *packing, const uint8_t *code_of,
-                                 const uint8_t *symbols, size_t available, uint64_t *words,
-                                 size_t count) {
+SF_VBMI2 static void pack_block(const sf_packing *packing, const uint8_t *code_of,
+                                const uint8_t *symbols, size_t available, uint64_t *words,
+                                size_t count) {
     unsigned bits = packing->symbol_bits;
     uint8_t codes[BLOCK + LOOKAHEAD];
     uint8_t stream[BLOCK + LOOKAHEAD + 8];

@@ -117,13 +117,13 @@ IO_INLINE void extend(sf_phi *phi, sf_window *window) {
 }
 
 /* The same code, compiled where it may use the CPU's instruction for counting bits. */
-SF_AVX512 static void extend_with_popcount(sf_phi *phi, sf_window *window) {
+SF_AVX2 static void extend_with_popcount(sf_phi *phi, sf_window *window) {
     extend(phi, window);
 }
 
 static bool extend_window(void *state, sf_window *window) {
     sf_phi *phi = state;
-    if (sf_use_avx512(phi->job))
+    if (sf_use_avx2(phi->job))
         extend_with_popcount(phi, window);
     else
         extend(phi, window);

@@ -8,8 +8,8 @@
 /* In each of eight words, the lowest `count` bytes. */
 #define LOW_BYTES(count) (io_low_bits(count) * 0x0101010101010101U)
 
-SF_AVX512 void sf_truncated_lcps_avx512(const sf_key_decoder *decoder, sf_key_columns rows,
-                                        size_t count, uint8_t *truncated) {
+SF_VBMI2 void sf_truncated_lcps_avx512(const sf_key_decoder *decoder, sf_key_columns rows,
+                                       size_t count, uint8_t *truncated) {
     const sf_packing *packing = &decoder->packing;
     __m512i second_mask = sf_splat(packing->words > 1 ? decoder->last_mask : 0);
     __m512i symbol = sf_splat(io_low_bits(packing->symbol_bits));
@@ -45,9 +45,9 @@ SF_AVX512 void sf_truncated_lcps_avx512(const sf_key_decoder *decoder, sf_key_co
     }
 }
 
-SF_AVX512 void sf_merge_truncated_avx512(const uint8_t *truncated, const uint64_t *matches,
-                                         size_t count, unsigned width, uint8_t *lcp,
-                                         uint8_t *branch) {
+SF_VBMI2 void sf_merge_truncated_avx512(const uint8_t *truncated, const uint64_t *matches,
+                                        size_t count, unsigned width, uint8_t *lcp,
+                                        uint8_t *branch) {
     /* An entry's two branching bytes go below its length, as in a match. */
     __m512i spread = _mm512_add_epi64(
         _mm512_mullo_epi64(_mm512_set_epi64(7, 6, 5, 4, 3, 2, 1, 0), sf_splat(0x030303)),

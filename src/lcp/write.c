@@ -18,7 +18,7 @@ typedef struct lcp_output {
 static void merge_batch(const sf_job *job, const uint8_t *truncated, const uint64_t *matches,
                         size_t count, unsigned width, uint8_t *lcp, uint8_t *branch) {
 #if SF_HAVE_AVX512
-    if (sf_use_avx512(job)) {
+    if (sf_use_vbmi2(job)) {
         sf_merge_truncated_avx512(truncated, matches, count, width, lcp, branch);
         return;
     }

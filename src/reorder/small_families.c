@@ -202,7 +202,8 @@ SF_AVX512 IO_INLINE size_t list_and_sort_pairs(const sf_family_scan *at, const u
             _mm512_mask_testn_epi32_mask(first, _mm512_loadu_si512(at->right + entry), sibling);
         __m256i branch =
             _mm256_maskz_loadu_epi16(inside, at->rows.at[SF_BRANCH] + SF_BRANCH_BYTES * entry);
-        __m256i turned = _mm256_shldi_epi16(branch, branch, 8);
+        __m256i turned =
+            _mm256_or_si256(_mm256_slli_epi16(branch, 8), _mm256_srli_epi16(branch, 8));
         __m256i least = _mm256_min_epu8(branch, turned);
         __mmask16 plain = _mm256_mask_test_epi16_mask(pair, least, least);
         __mmask16 inverted = are_inverted(codes, branch) & plain;

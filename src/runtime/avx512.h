@@ -13,7 +13,7 @@ SF_AVX512 IO_INLINE __m512i sf_splat(uint64_t word) {
 }
 
 /* Looks 64 bytes up in a table. */
-SF_AVX512 IO_INLINE __m512i sf_translate(const uint8_t table[256], __m512i bytes) {
+SF_VBMI2 IO_INLINE __m512i sf_translate(const uint8_t table[256], __m512i bytes) {
     __m512i low =
         _mm512_permutex2var_epi8(_mm512_loadu_si512(table), bytes, _mm512_loadu_si512(table + 64));
     __m512i high = _mm512_permutex2var_epi8(_mm512_loadu_si512(table + 128), bytes,

@@ -139,7 +139,7 @@ bool sf_job_open(sf_job *job, const sf_job_config *config) {
         .mpi_rank = cluster ? cluster->rank : 0,
         .mpi_ranks = cluster ? cluster->ranks : 1,
         .io = {.report = report_io_failure, .owner = job, .faults = config->tuning.faults}};
-    return open_arena(job) && open_threads(job) && open_queues(job);
+    return sf_choose_tier(job) && open_arena(job) && open_threads(job) && open_queues(job);
 }
 
 void sf_job_close(sf_job *job) {
@@ -220,16 +220,4 @@ void *sf_calloc(sf_job *job, size_t count, size_t size) {
     if (!items)
         sf_fail(job, SUFFORGE_ERROR_MEMORY, "the system is out of memory");
     return items;
-}
-
-bool sf_use_avx512(const sf_job *job) {
-#if SF_HAVE_AVX512
-    return !job->config.tuning.plain_cpu && __builtin_cpu_supports("avx512f") &&
-           __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512bw") &&
-           __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
-           __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2");
-#else
-    (void)job;
-    return false;
-#endif
 }

@@ -6,6 +6,7 @@
 #define SF_RUNTIME_JOB_H
 
 #include "io/scratch.h"
+#include "runtime/cpu.h"
 #include "sufforge/sufforge.h"
 
 #include <limits.h>
@@ -22,7 +23,7 @@ typedef struct sf_tuning {
     size_t max_buckets; /* in one distribution pass */
     unsigned min_bytes; /* of a position or sample rank in a scratch record; at most 5 */
     bool on_disk;       /* keep no scratch in memory */
-    bool plain_cpu;     /* use no vector kernels */
+    sf_tier max_tier;   /* of the kernels */
     io_faults *faults;
 } sf_tuning;
 
@@ -90,6 +91,7 @@ typedef struct sf_job {
     int threads;          /* workers are numbered from 0; the calling thread is worker 0 */
     struct sf_team *team; /* the other workers, if any: runtime/team.h */
     int mpi_rank, mpi_ranks;
+    sf_tier tier;
     io_context io;
     io_queue *queues; /* one for each worker */
     io_scratch scratch;
@@ -193,17 +195,5 @@ void sf_take_back(sf_job *job, size_t bytes);
 
 /* calloc, for small bookkeeping, which the budget has a reserve for. */
 IO_CHECKED void *sf_calloc(sf_job *job, size_t count, size_t size);
-
-/* Whether to run AVX-512 (F, CD, BW, DQ, VL, VBMI, VBMI2) kernels, which carry the attribute
- * SF_AVX512. */
-bool sf_use_avx512(const sf_job *job);
-#if SF_HAVE_AVX512
-#define SF_AVX512                                                                         \
-    __attribute__((                                                                       \
-        target("avx512f,avx512cd,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,bmi2," \
-               "popcnt")))
-#else
-#define SF_AVX512
-#endif
 
 #endif

@@ -143,7 +143,7 @@ bool sf_write_rows(const sf_level *level, const sf_arrays *arrays, io_file *rank
     uint8_t last_record[SF_MAX_RECORD_BYTES];
     last_sort state = {.decoder =
                            sf_key_decoder_for(&level->suffix_key, level->alphabet, level->length),
-                       .use_avx512 = sf_use_avx512(job),
+                       .use_avx512 = sf_use_vbmi2(job),
                        .width = arrays->width,
                        .sa = sa,
                        .truncated = truncated,

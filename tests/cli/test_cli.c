@@ -145,7 +145,8 @@ Test(cli, tells_what_the_build_lacks) {
     const char *features = tool_succeeds("sufforge --features")->out;
     expect_part(features, SF_HAVE_URING ? "liburing: yes\n" : "liburing: no; I/O uses pread");
     expect_part(features, SF_HAVE_DEFLATE ? "libdeflate: yes\n" : "libdeflate: no");
-    expect_part(features, SF_HAVE_AVX512 ? "kernels: yes\n" : "kernels: no");
+    expect_part(features, SF_HAVE_AVX512 ? "AVX-512 kernels: yes\n" : "AVX-512 kernels: no");
+    expect_part(features, SF_HAVE_AVX2 ? "AVX2 kernels: yes\n" : "AVX2 kernels: no");
     if (!SF_HAVE_URING)
         tool_fails("sufforge build input -o index --io uring", 1, "this build has no liburing");
 }

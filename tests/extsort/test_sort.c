@@ -1,7 +1,7 @@
 #include "extsort/sort.h"
-#include "support/both_paths.h"
 #include "support/oracle.h"
 #include "support/sandbox.h"
+#include "support/tiers.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -14,13 +14,13 @@ static int compare_words(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
-TEST_BOTH_PATHS(sort, words_agree_with_qsort) {
+TEST_EACH_TIER(sort, words_agree_with_qsort) {
     enum { MOST = 3000 };
     static uint64_t words[MOST];
     static uint64_t spare[MOST];
     static uint64_t right[MOST];
     uint64_t seed = 1;
-    sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){.plain_cpu = plain_cpu});
+    sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){.max_tier = tier});
     for (size_t round = 0; round < 600; round++) {
         size_t count = round < 300 ? round : random_below(&seed, MOST);
         uint64_t spread = random_below(&seed, 64);
@@ -159,11 +159,11 @@ static void check(sf_job *job, size_t count, unsigned equal, bool break_ties, ui
     job_free(job);
 }
 
-TEST_BOTH_PATHS(sort, skewed_and_equal_keys_in_tiny_buckets) {
+TEST_EACH_TIER(sort, skewed_and_equal_keys_in_tiny_buckets) {
     static const int threads[] = {1, 2, 3, 7};
     uint64_t seed = 2;
     for (unsigned round = 0; round < 72; round++) {
-        sf_tuning tuning = {.on_disk = round % 7 == 0, .plain_cpu = plain_cpu};
+        sf_tuning tuning = {.on_disk = round % 7 == 0, .max_tier = tier};
         tuning.max_items = 8 + random_below(&seed, 60);
         tuning.max_buckets = 2 + random_below(&seed, 8);
         size_t count = round < 4 ? round : random_below(&seed, 2000);

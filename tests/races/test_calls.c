@@ -43,7 +43,7 @@ static void begin(void) {
                          .max_buckets = variant & 1 ? 8 : 0,
                          .min_bytes = variant & 1 ? 5 : 0,
                          .on_disk = variant & 1,
-                         .plain_cpu = variant & 2};
+                         .max_tier = variant & 2 ? SF_TIER_PLAIN : SF_TIER_VBMI2};
     io = variant & 2 ? SUFFORGE_IO_SYNC : SUFFORGE_IO_AUTO;
     order = random_order(&(uint64_t){variant});
     shuffled = public_order(&order);

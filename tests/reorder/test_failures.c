@@ -1,5 +1,6 @@
 /* Refusals, damaged sources, failed I/O and reruns. */
 #include "reorder/trial.h"
+#include "support/tiers.h"
 
 #include <criterion/criterion.h>
 #include <errno.h>
@@ -74,7 +75,8 @@ Test(failures, damage_is_refused_or_checksummed) {
         run.to = i / 3 % 8 < 4 ? random_order(&seed) : sf_order_reversed(&run.from);
         run.width = (unsigned[]){4, 5, 8}[i % 3];
         run.no_lcp = i / 3 % 8 > 4;
-        run.tuning = (sf_tuning){.max_items = i % 5 * 100, .plain_cpu = random_below(&seed, 2)};
+        run.tuning =
+            (sf_tuning){.max_items = i % 5 * 100, .max_tier = tier_in_turn(random_below(&seed, 4))};
         oracle arrays = oracle_of(text, LENGTH, &run.from);
         damage(&arrays, &seed);
         write_source_of(&run, &arrays);

@@ -1,5 +1,6 @@
 /* Every algorithm gives the oracle's bytes, and so its siblings'. */
 #include "reorder/trial.h"
+#include "support/tiers.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -75,7 +76,7 @@ static void draw_setting(trial *run, uint64_t *seed) {
                               .max_buckets = 2 * random_below(seed, 3),
                               .min_bytes = 5 * (unsigned)random_below(seed, 2),
                               .on_disk = random_below(seed, 4) == 0,
-                              .plain_cpu = random_below(seed, 2) == 0};
+                              .max_tier = tier_in_turn(random_below(seed, 4))};
 }
 
 Test(results, seeded_texts_of_every_kind) {

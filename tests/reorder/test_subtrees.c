@@ -2,6 +2,7 @@
 #include "reorder/lists.h"
 #include "reorder/subtree_sorter.h"
 #include "reorder/trial.h"
+#include "support/tiers.h"
 
 #include <criterion/criterion.h>
 
@@ -98,7 +99,7 @@ static bool all_agree(sf_subtree_sorter *sorter, const uint8_t *x, bool reverses
 
 Test(sorters, every_string_of_up_to_seven_letters_under_every_order) {
     for (size_t i = 0; i < 2 * ORDERS; i++) {
-        sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){.plain_cpu = i % 2});
+        sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){.max_tier = tier_in_turn(i)});
         sf_order order = order_of(i / 2);
         sf_arrays shape = {.width = WIDTH, .order = sf_order_of_bytes()};
         sf_reordering task = {job, &shape, &order, SF_COLUMNS};

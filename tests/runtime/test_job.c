@@ -3,6 +3,7 @@
 
 #include <criterion/criterion.h>
 #include <errno.h>
+#include <stdlib.h>
 #include <sys/resource.h>
 
 TestSuite(job, .init = sandbox_enter, .fini = sandbox_leave);
@@ -76,12 +77,31 @@ Test(job, gives_every_thread_a_ring_where_the_system_has_io_uring) {
     }
 }
 
-Test(job, uses_avx512_where_the_cpu_has_it_unless_tuned_not_to) {
-    cr_assert_eq(sf_use_avx512(&job), machine_has_avx512());
-    if (!sf_use_avx512(&job))
-        cr_skip_test("there is no AVX-512 here, so every suite ran on the plain kernels alone");
-    job.config.tuning.plain_cpu = true;
-    cr_assert_not(sf_use_avx512(&job));
+static sf_tier tier_under(const char *word, sf_tier max_tier) {
+    cr_assert_eq(word ? setenv("SUFFORGE_CPU", word, 1) : unsetenv("SUFFORGE_CPU"), 0);
+    cr_assert(sf_job_open(
+        &job, &(sf_job_config){.memory = 32 * SF_MIB, .threads = 1, .tuning.max_tier = max_tier}));
+    sf_job_close(&job);
+    return job.tier;
+}
+
+Test(job, uses_the_highest_tier_that_the_cpu_and_the_caps_allow) {
+    sf_tier highest = machine_tier();
+    cr_assert_eq(tier_under(NULL, 0), highest);
+    cr_assert_eq(tier_under("", 0), highest);
+    cr_assert_eq(tier_under("avx512", 0), highest);
+    cr_assert_eq(tier_under("avx2", SF_TIER_VBMI2), io_min(highest, SF_TIER_AVX2));
+    cr_assert_eq(tier_under("plain", 0), SF_TIER_PLAIN);
+    for (sf_tier tier = SF_TIER_PLAIN; tier <= SF_TIER_VBMI2; tier++)
+        cr_assert_eq(tier_under("avx512", tier), io_min(highest, tier));
+    if (highest < SF_TIER_VBMI2)
+        skip_part("this CPU or build lacks a tier, so no suite ran its kernels");
+}
+
+Test(job, refuses_an_unknown_tier) {
+    cr_assert_eq(setenv("SUFFORGE_CPU", "avx", 1), 0);
+    cr_assert_not(open_with(32, 1, SF_IO_SYNC, NULL));
+    expect_failure(SUFFORGE_ERROR_USAGE, "'avx'; set it to plain, avx2 or avx512");
 }
 
 Test(job, falls_back_from_io_uring_unless_it_was_demanded) {

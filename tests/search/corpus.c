@@ -10,7 +10,8 @@ static caller *caller_for(uint64_t seed) {
     case 1:
         return caller_new(1, (sf_tuning){.max_items = 32, .max_buckets = 4, .on_disk = true});
     default:
-        return caller_new(3, (sf_tuning){.max_items = 100, .min_bytes = 5, .plain_cpu = true});
+        return caller_new(3,
+                          (sf_tuning){.max_items = 100, .min_bytes = 5, .max_tier = SF_TIER_PLAIN});
     }
 }
 

@@ -1,8 +1,8 @@
 #include "lcp/lcp.h"
 #include "suffix_sort/suffix_sort.h"
-#include "support/both_paths.h"
 #include "support/oracle.h"
 #include "support/sandbox.h"
+#include "support/tiers.h"
 #include "support/workbench.h"
 
 #include <criterion/criterion.h>
@@ -108,7 +108,7 @@ static void check_random(uint64_t *seed, text_kind kind, size_t length, sf_tunin
     test.algorithm = ALGORITHMS[random_below(seed, sizeof ALGORITHMS / sizeof *ALGORITHMS)];
     test.width = WIDTHS[random_below(seed, 3)];
     test.lcp_apart = random_below(seed, 4) == 0;
-    tuning.plain_cpu = random_below(seed, 3) == 0;
+    tuning.max_tier = tier_in_turn(random_below(seed, 4));
     tuning.min_bytes = random_below(seed, 3) == 0 ? 4 + (unsigned)random_below(seed, 2) : 0;
     int threads = THREADS[random_below(seed, 4)];
     check(threads, random_below(seed, 2) ? SF_IO_SYNC : SF_IO_AUTO, tuning, &test);
@@ -141,7 +141,7 @@ Test(suffix_sort, buckets_of_real_size) {
 }
 
 /* The lengths give ranks with many bits to spare, with few, and with none. */
-TEST_BOTH_PATHS(suffix_sort, many_ties_under_every_cover_and_record_layout) {
+TEST_EACH_TIER(suffix_sort, many_ties_under_every_cover_and_record_layout) {
     static const char *const covers[] = {"dc3", "dc7", "dc13", "dc21"};
     static const size_t lengths[] = {300, 600, 4000, 30000};
     uint64_t seed = 5;
@@ -156,7 +156,7 @@ TEST_BOTH_PATHS(suffix_sort, many_ties_under_every_cover_and_record_layout) {
             text[i] = symbols[random_below(&seed, 200) ? i % 3 / 2 : 2];
         for (size_t i = 0; round / 16 % 2 && i < 256; i++)
             text[i] = (uint8_t)i;
-        sf_tuning tuning = {.plain_cpu = plain_cpu, .min_bytes = round / 32 * 5};
+        sf_tuning tuning = {.max_tier = tier, .min_bytes = round / 32 * 5};
         check(2, SF_IO_AUTO, tuning,
               &(build_case){text, length, random_order(&seed), covers[round % 4], 4, false});
         free(text);

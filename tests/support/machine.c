@@ -23,10 +23,16 @@ bool machine_has_uring(void) {
 #endif
 }
 
-bool machine_has_avx512(void) {
-    return SF_HAVE_AVX512 && tool_run("for extension in f cd bw dq vl vbmi _vbmi2; do "
-                                      "grep -qw avx512$extension /proc/cpuinfo || exit 1; done")
-                                     ->code == 0;
+#define CPU_LISTS(extensions)                                                                \
+    (tool_run("for name in " extensions "; do grep -qw $name /proc/cpuinfo || exit 1; done") \
+         ->code == 0)
+
+sf_tier machine_tier(void) {
+    if (!SF_HAVE_AVX2 || !CPU_LISTS("avx2 bmi1 bmi2 abm popcnt"))
+        return SF_TIER_PLAIN;
+    if (!SF_HAVE_AVX512 || !CPU_LISTS("avx512f avx512cd avx512bw avx512dq avx512vl"))
+        return SF_TIER_AVX2;
+    return CPU_LISTS("avx512vbmi avx512_vbmi2") ? SF_TIER_VBMI2 : SF_TIER_AVX512;
 }
 
 /* Each test runs in a process of its own. */
