@@ -1,10 +1,11 @@
-/* What every file of one job shares: counters, the error sink and injected faults.
+/* What every file of one job shares: counters, the throttle, the error sink and injected faults.
  *
  * A function of this layer that returns false has reported why through the context. */
 #ifndef IO_CONTEXT_H
 #define IO_CONTEXT_H
 
 #include "io/ints.h"
+#include "io/throttle.h"
 
 #include <errno.h>
 #include <stdatomic.h>
@@ -47,6 +48,7 @@ typedef struct io_context {
     void *owner;
     io_faults *faults; /* NULL outside tests */
     io_counters counters;
+    io_throttle throttle;
 } io_context;
 
 /* Reports "cannot ACTION 'PATH': CAUSE", with a remedy where one is known. Returns false. */

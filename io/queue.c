@@ -114,6 +114,7 @@ size_t io_write_unit(const io_file *file) {
 }
 
 static void start_request(io_queue *queue, io_request wanted) {
+    wanted.ticket->due = io_throttle_book(&queue->io->throttle, wanted.transfer.bytes);
     while (queue->in_flight == IO_DEPTH)
         finish_one(queue);
     io_request *request = queue->requests;
@@ -206,8 +207,10 @@ void io_queue_gather(io_queue *queue, io_ticket *ticket, io_file *file, struct i
 bool io_queue_wait(io_queue *queue, io_ticket *ticket) {
     while (ticket->pending)
         finish_one(queue);
+    if (ticket->due)
+        io_throttle_wait(&queue->io->throttle, ticket->due);
     bool ok = !ticket->failed;
-    ticket->failed = false;
+    *ticket = (io_ticket){0};
     return ok;
 }
 
@@ -225,6 +228,7 @@ bool io_write(io_queue *queue, io_file *file, const void *data, size_t bytes, ui
 
 static bool transfer_small(io_file *file, io_op op, uint8_t *buffer, size_t bytes,
                            uint64_t offset) {
+    io_throttle_pass(&file->io->throttle, bytes);
     for (size_t done = 0; done < bytes;) {
         io_transfer part = {.op = op,
                             .fd = file->fd,

@@ -13,6 +13,7 @@
 typedef struct io_ticket {
     unsigned pending;
     bool failed;
+    uint64_t due; /* when the throttle lets the last of them end */
 } io_ticket;
 
 typedef struct io_request {

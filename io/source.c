@@ -102,5 +102,7 @@ bool io_source_read(io_source *source, uint8_t *buffer, size_t bytes, size_t *go
     }
     if (*got > 0)
         io_count_transfer(source->io, IO_OP_READ, *got);
+    if (source->regular)
+        io_throttle_pass(&source->io->throttle, *got);
     return !source->regular || source->next < source->end || check_unchanged(source);
 }

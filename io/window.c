@@ -34,6 +34,7 @@ static bool populate(io_file *file, const uint8_t *data, size_t bytes, io_op op)
     int advice = op == IO_OP_READ ? MADV_POPULATE_READ : MADV_POPULATE_WRITE;
     size_t before = (uintptr_t)data % true_page();
     io_count_transfer(file->io, op, bytes);
+    io_throttle_pass(&file->io->throttle, bytes);
     int error = io_fault(file->io, op);
     /* Kernels before 5.14 answer EINVAL, and load pages as they are touched. */
     if (!error && madvise((void *)(data - before), before + bytes, advice) < 0 && errno != EINVAL &&

@@ -15,6 +15,7 @@ typedef enum sufforge_io {
 } sufforge_io;
 
 #define SUFFORGE_LEAST_MEMORY ((uint64_t)32 << 20)
+#define SUFFORGE_LEAST_IO_LIMIT ((uint64_t)1 << 20)
 
 typedef struct sufforge_settings {
     size_t size;
@@ -26,6 +27,7 @@ typedef struct sufforge_settings {
     sufforge_cancel_fn cancel;
     void *user;                      /* for both callbacks */
     const sufforge_cluster *cluster; /* shares sufforge_build, _reorder and _add_lcp among ranks */
+    uint64_t io_limit; /* on the bytes read and written each second, by all ranks; 0 for none */
 } sufforge_settings;
 
 /* Of this header, and of the library that is linked. */

@@ -33,6 +33,7 @@ static bool open_long_job(sufforge_context *context, const sufforge_cluster *clu
     if (!sf_job_open(job, &(sf_job_config){.memory = granted.memory,
                                            .threads = granted.threads,
                                            .io = (sf_io_choice)settings->io,
+                                           .io_limit = settings->io_limit,
                                            .progress = settings->progress,
                                            .cancel = settings->cancel,
                                            .user = settings->user,

@@ -26,6 +26,10 @@ static bool check_settings(sf_job *job, const sufforge_settings *settings) {
         return sf_fail(job, SUFFORGE_ERROR_USAGE,
                        "%s of memory is too little; give --memory 32M or more",
                        sf_size_show(settings->memory).text);
+    if (settings->io_limit != 0 && settings->io_limit < SUFFORGE_LEAST_IO_LIMIT)
+        return sf_fail(job, SUFFORGE_ERROR_USAGE,
+                       "%s a second is too little; give --io-limit 1M or more",
+                       sf_size_show(settings->io_limit).text);
     if (settings->threads < 0)
         return sf_fail(job, SUFFORGE_ERROR_USAGE, "the number of threads is negative");
     return (unsigned)settings->io <= SUFFORGE_IO_SYNC ||

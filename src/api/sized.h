@@ -14,7 +14,7 @@
 /* Each with its last field. */
 #define SF_SIZED_STRUCTS(EACH)                   \
     EACH(sufforge_cluster, exchange)             \
-    EACH(sufforge_settings, cluster)             \
+    EACH(sufforge_settings, io_limit)            \
     EACH(sufforge_build_options, algorithm)      \
     EACH(sufforge_estimate, peak_memory)         \
     EACH(sufforge_reorder_options, read)         \

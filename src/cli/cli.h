@@ -50,7 +50,7 @@ extern const cli_group *const CLI_GROUPS[]; /* ends in NULL */
 
 /* The options of every command that does long work. */
 typedef struct cli_long_work {
-    uint64_t memory, threads;
+    uint64_t memory, threads, io_limit;
     const char *tmp, *stats;
     int io;
     bool force, quiet;

@@ -39,7 +39,8 @@ static bool configure(cli *self) {
                                   .progress = show_event,
                                   .cancel = should_stop,
                                   .user = self,
-                                  .cluster = self->cluster};
+                                  .cluster = self->cluster,
+                                  .io_limit = work->io_limit};
     return cli_check(self, sufforge_configure(self->context, &settings));
 }
 

@@ -84,6 +84,10 @@ static CLI_READER(read_memory) {
             cli_usage(self, "--memory %s is too little; give 32M or more", text));
 }
 
+static CLI_READER(read_size) {
+    return check_value(self, option, sufforge_parse_size(self->context, text, field));
+}
+
 #define AT(member) offsetof(cli_long_work, member)
 
 const cli_option CLI_LONG_WORK_OPTIONS[] = {
@@ -94,6 +98,8 @@ const cli_option CLI_LONG_WORK_OPTIONS[] = {
     {"tmp", "DIR", cli_read_text, AT(tmp), "where scratch goes (default: beside the output)", 0},
     {"io", "auto|uring|sync", cli_read_choice, AT(io),
      "auto uses io_uring, or pread and pwrite where that is refused", 0},
+    {"io-limit", "SIZE", read_size, AT(io_limit),
+     "read and write at most so much a second, 1M or more (default: no limit)", 0},
     {"stats", "FILE", cli_read_text, AT(stats), "write time, memory, disk and I/O there as JSON",
      0},
     {"force", NULL, cli_read_flag, AT(force), "replace an existing output", 0},

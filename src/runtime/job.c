@@ -40,6 +40,18 @@ static void report_io_failure(void *job, int error, const char *message) {
     sf_fail(job, error ? SUFFORGE_ERROR_IO : SUFFORGE_ERROR_INPUT, "%s", message);
 }
 
+static bool is_alive(void *job) {
+    return sf_alive(job);
+}
+
+static void open_throttle(sf_job *job) {
+    io_throttle *throttle = &job->io.throttle;
+    throttle->bytes_per_second = io_div_up(job->config.io_limit, (uint64_t)job->mpi_ranks);
+    throttle->clock = job->config.tuning.clock ? job->config.tuning.clock : &io_system_clock;
+    throttle->keep_waiting = is_alive;
+    throttle->owner = job;
+}
+
 static int affordable_rings(void) {
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) < 0 || limit.rlim_cur > INT_MAX)
@@ -139,6 +151,7 @@ bool sf_job_open(sf_job *job, const sf_job_config *config) {
         .mpi_rank = cluster ? cluster->rank : 0,
         .mpi_ranks = cluster ? cluster->ranks : 1,
         .io = {.report = report_io_failure, .owner = job, .faults = config->tuning.faults}};
+    open_throttle(job);
     return sf_choose_tier(job) && open_arena(job) && open_threads(job) && open_queues(job);
 }
 

@@ -25,6 +25,7 @@ typedef struct sf_tuning {
     bool on_disk;       /* keep no scratch in memory */
     sf_tier max_tier;   /* of the kernels */
     io_faults *faults;
+    const io_clock *clock; /* for the throttle */
 } sf_tuning;
 
 typedef enum sf_io_choice { SF_IO_AUTO, SF_IO_URING, SF_IO_SYNC } sf_io_choice;
@@ -33,6 +34,7 @@ typedef struct sf_job_config {
     uint64_t memory; /* the ceiling on the process's peak RSS; at least 32 MiB */
     int threads;     /* the most to use; at least 1 */
     sf_io_choice io;
+    uint64_t io_limit;          /* bytes a second, over all MPI ranks; 0 for none */
     const char *scratch_folder; /* borrowed; may be set until sf_job_plan */
     sufforge_progress_fn progress;
     sufforge_cancel_fn cancel;

@@ -95,6 +95,8 @@ Test(cli, wrong_usage_exits_with_2_and_writes_nothing) {
         {"build input -o index --threads 99999999999999999999", "1 or more"},
         {"build input -o index --width 6", "4|5|8"},
         {"build input -o index --io fast", "auto|uring|sync"},
+        {"build input -o index --io-limit 1000K", "1M or more"},
+        {"build input -o index --io-limit slow", "not a size"},
         {"build input -o index --order ABA", "repeats"},
         {"build input -o index --order AB --reverse", "not both"},
         {"build input -o index --algorithm guess", "dc3"},
