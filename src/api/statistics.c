@@ -29,6 +29,12 @@ static json_t *put_figures(json_t *object, const sf_stage_figures *figures) {
     put(object, "bytes_written", figures->bytes_written);
     put(object, "read_requests", figures->reads);
     put(object, "write_requests", figures->writes);
+    const sf_region_figures *regions = &figures->regions;
+    double serial = fmax(figures->seconds - regions->seconds, 0);
+    put_seconds(object, "serial_seconds", serial);
+    put_seconds(object, "task_seconds", regions->task_seconds);
+    put_seconds(object, "longest_task_seconds", regions->longest_task);
+    put_seconds(object, "modelled_seconds", serial + regions->modelled_seconds);
     return object;
 }
 
@@ -42,7 +48,10 @@ static process_figures over_processes(const process_figures *all, int ranks) {
     process_figures sum = {0};
     sf_stage_figures *totals = &sum.totals;
     for (const process_figures *one = all; one < all + ranks; one++) {
-        totals->seconds = fmax(totals->seconds, one->totals.seconds);
+        if (one->totals.seconds >= totals->seconds) {
+            totals->seconds = one->totals.seconds;
+            totals->regions = one->totals.regions;
+        }
         totals->peak_rss = io_max(totals->peak_rss, one->totals.peak_rss);
         totals->cpu_seconds += one->totals.cpu_seconds;
         totals->peak_disk += one->totals.peak_disk;

@@ -119,6 +119,7 @@ static void sort_claimed_runs(void *state, int worker) {
         const stored_run *next =
             ahead ? load_next(all, worker, which ^ 1, &tickets[which ^ 1]) : NULL;
         ok = sf_succeeded(job, ok && sort_run(all, worker, which, part));
+        sf_end_task(job, worker);
         part = next || !ok ? next : load_next(all, worker, which ^ 1, &tickets[which ^ 1]);
     }
 }

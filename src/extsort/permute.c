@@ -188,6 +188,7 @@ static void consume_windows(void *state, int worker) {
         bool ok = sf_alive(draining->job) &&
                   sf_succeeded(draining->job, draining->consume(draining->state, &windows[set]));
         close_window(&windows[set]);
+        sf_end_task(draining->job, worker);
         if (!ok && more)
             close_window(&windows[set ^ 1]);
         more = ok && (more || open_window(level, worker, set ^ 1, &windows[set ^ 1]));

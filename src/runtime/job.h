@@ -46,11 +46,23 @@ typedef struct sf_job_config {
 /* Stages: what the caller sees of a job, as progress while it runs and as figures afterwards. */
 enum { SF_MAX_STAGES = 192, SF_MAX_FACTS = 16, SF_STAGE_NAME_BYTES = 48 };
 
+/* How the time divides, for a model of more threads. A region is one call of sf_on_workers, and a
+ * task's time is the CPU time of its thread: see runtime/parallel.h. */
+typedef struct sf_region_figures {
+    double seconds;          /* on the clock; the rest of a stage is its serial time */
+    double task_seconds;     /* of all tasks */
+    double longest_task;     /* of any region */
+    double modelled_seconds; /* for each region, its tasks on SF_MODEL_THREADS, or its longest */
+} sf_region_figures;
+
+enum { SF_MODEL_THREADS = 32 };
+
 typedef struct sf_stage_figures {
     char name[SF_STAGE_NAME_BYTES];
     double seconds, cpu_seconds;
     uint64_t bytes_read, bytes_written, reads, writes;
     uint64_t peak_rss, peak_disk; /* of the job, up to the stage's end */
+    sf_region_figures regions;
 } sf_stage_figures;
 
 typedef struct sf_fact {
@@ -63,9 +75,11 @@ typedef struct sf_stages {
     size_t count;
     sf_fact facts[SF_MAX_FACTS];
     size_t fact_count;
+    sf_region_figures regions; /* of the job */
 
     bool running;
     sf_stage_figures start; /* the running stage's name, and the job's totals when it began */
+    double longest_task;    /* of the running stage */
     uint64_t total;
     _Atomic uint64_t done;
     _Atomic double last_poll;
@@ -90,8 +104,9 @@ void *sf_arena_take(sf_arena *arena, size_t bytes);
 
 typedef struct sf_job {
     sf_job_config config;
-    int threads;          /* workers are numbered from 0; the calling thread is worker 0 */
-    struct sf_team *team; /* the other workers, if any: runtime/team.h */
+    int threads;              /* workers are numbered from 0; the calling thread is worker 0 */
+    struct sf_team *team;     /* the other workers, if any: runtime/team.h */
+    struct sf_region *region; /* that is running, if any: runtime/parallel.c */
     int mpi_rank, mpi_ranks;
     sf_tier tier;
     io_context io;

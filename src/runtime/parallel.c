@@ -1,7 +1,9 @@
 #include "runtime/parallel.h"
 
+#include "runtime/clock.h"
 #include "runtime/team.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #define LONGEST_MESSAGE ((size_t)1 << 30)
@@ -26,11 +28,73 @@ size_t sf_stream_bytes(const sf_job *job, size_t memory) {
     return io_align_up(io_min(memory / (size_t)job->threads / 16, 2 * SF_MIB));
 }
 
+/* One worker's CPU time, on a cache line of its own. */
+typedef struct task_timer {
+    double task_began, all_tasks, longest;
+    char padding[64];
+} task_timer;
+
+typedef struct sf_region {
+    sf_job *job;
+    sf_step_fn run;
+    void *state;
+    task_timer timers[];
+} sf_region;
+
+double sf_end_task(sf_job *job, int worker) {
+    if (!job->region)
+        return 0;
+    task_timer *timer = &job->region->timers[worker];
+    double now = sf_read_clock(CLOCK_THREAD_CPUTIME_ID);
+    double seconds = now - timer->task_began;
+    timer->task_began = now;
+    timer->all_tasks += seconds;
+    sf_note_chain(job, worker, seconds);
+    return seconds;
+}
+
+void sf_note_chain(sf_job *job, int worker, double seconds) {
+    if (job->region)
+        job->region->timers[worker].longest = fmax(job->region->timers[worker].longest, seconds);
+}
+
+static void run_timed(void *state, int worker) {
+    sf_region *region = state;
+    region->timers[worker].task_began = sf_read_clock(CLOCK_THREAD_CPUTIME_ID);
+    region->run(region->state, worker);
+    sf_end_task(region->job, worker);
+}
+
+static void add_region(sf_job *job, const sf_region *region, double seconds) {
+    sf_region_figures *sum = &job->stages.regions;
+    double work = 0;
+    double longest = 0;
+    for (int worker = 0; worker < job->threads; worker++) {
+        work += region->timers[worker].all_tasks;
+        longest = fmax(longest, region->timers[worker].longest);
+    }
+    sum->seconds += seconds;
+    sum->task_seconds += work;
+    sum->modelled_seconds += fmax(work / SF_MODEL_THREADS, longest);
+    sum->longest_task = fmax(sum->longest_task, longest);
+    job->stages.longest_task = fmax(job->stages.longest_task, longest);
+}
+
 bool sf_on_workers(sf_job *job, void (*run)(void *state, int worker), void *state) {
+    sf_region *region =
+        sf_calloc(job, 1, sizeof *region + (size_t)job->threads * sizeof *region->timers);
+    if (!region)
+        return false;
+    *region = (sf_region){job, run, state};
+    job->region = region;
+    double began = sf_read_clock(CLOCK_MONOTONIC);
     if (job->threads > 1)
-        sf_team_run(job->team, job->threads, run, state);
+        sf_team_run(job->team, job->threads, run_timed, region);
     else
-        run(state, 0);
+        run_timed(region, 0);
+    add_region(job, region, sf_read_clock(CLOCK_MONOTONIC) - began);
+    job->region = NULL;
+    free(region);
     return sf_alive(job);
 }
 
@@ -49,9 +113,11 @@ static uint64_t claim_task(task_list *list) {
 
 static void run_tasks(void *state, int worker) {
     task_list *list = state;
-    for (uint64_t task; sf_alive(list->job) && (task = claim_task(list)) < list->end;)
+    for (uint64_t task; sf_alive(list->job) && (task = claim_task(list)) < list->end;) {
         if (!sf_succeeded(list->job, list->run(list->state, worker, task)))
             return;
+        sf_end_task(list->job, worker);
+    }
 }
 
 bool sf_parallel_local(sf_job *job, sf_range tasks, sf_task_fn run, void *state) {

@@ -28,6 +28,14 @@ size_t sf_stream_bytes(const sf_job *job, size_t memory);
  * should claim their work, and none may wait for another to start. `run` must not call this. */
 IO_CHECKED bool sf_on_workers(sf_job *job, void (*run)(void *state, int worker), void *state);
 
+/* For the statistics, all that a worker does in one such region is a single task, unless it calls
+ * this wherever another worker could have taken over. It returns the task's CPU time. The functions
+ * below call it themselves. Outside a region it does nothing. */
+double sf_end_task(sf_job *job, int worker);
+
+/* Says that tasks of so many seconds had to run one after another: they count as one long task. */
+void sf_note_chain(sf_job *job, int worker, double seconds);
+
 /* Runs this process's threads over the tasks, begun in rising order, until one fails. A task
  * that returns false fails the job. */
 typedef bool (*sf_task_fn)(void *state, int worker, uint64_t task);

@@ -1,32 +1,28 @@
 /* The job's stages: see sf_stages. */
 #include "runtime/job.h"
 
+#include "runtime/clock.h"
 #include "runtime/resources.h"
 
+#include <math.h>
 #include <sched.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <time.h>
 
 #define POLL_SECONDS 0.1
-
-static double read_clock(clockid_t clock) {
-    struct timespec time = {0};
-    (void)clock_gettime(clock, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
 
 sf_stage_figures sf_job_totals(const sf_job *job) {
     const io_counters *counters = &job->io.counters;
 
-    return (sf_stage_figures){.seconds = read_clock(CLOCK_MONOTONIC),
-                              .cpu_seconds = read_clock(CLOCK_PROCESS_CPUTIME_ID),
+    return (sf_stage_figures){.seconds = sf_read_clock(CLOCK_MONOTONIC),
+                              .cpu_seconds = sf_read_clock(CLOCK_PROCESS_CPUTIME_ID),
                               .bytes_read = counters->bytes_read,
                               .bytes_written = counters->bytes_written,
                               .reads = counters->reads,
                               .writes = counters->writes,
                               .peak_rss = sf_peak_rss(),
-                              .peak_disk = (uint64_t)counters->peak_disk};
+                              .peak_disk = (uint64_t)counters->peak_disk,
+                              .regions = job->stages.regions};
 }
 
 /* The caller holds `in_callback`. */
@@ -37,7 +33,8 @@ static void call_back(sf_job *job, sufforge_event_kind kind, const char *text) {
         uint64_t done = stages->done * (uint64_t)job->mpi_ranks;
         if (stages->total && (done > stages->total || kind == SUFFORGE_STAGE_ENDED))
             done = stages->total;
-        double seconds = stages->running ? read_clock(CLOCK_MONOTONIC) - stages->start.seconds : 0;
+        double seconds =
+            stages->running ? sf_read_clock(CLOCK_MONOTONIC) - stages->start.seconds : 0;
         job->config.progress(job->config.user,
                              &(sufforge_event){kind, text, done, stages->total, seconds});
     }
@@ -57,7 +54,7 @@ static void poll_caller(sf_job *job) {
     sf_stages *stages = &job->stages;
     if (!job->config.progress && !job->config.cancel)
         return;
-    double now = read_clock(CLOCK_MONOTONIC_COARSE);
+    double now = sf_read_clock(CLOCK_MONOTONIC_COARSE);
     if (now - stages->last_poll < POLL_SECONDS || atomic_flag_test_and_set(&stages->in_callback))
         return;
     stages->last_poll = now;
@@ -84,6 +81,7 @@ void sf_stage_begin(sf_job *job, uint64_t total, const char *format, ...) {
     (void)vsnprintf(stages->start.name, sizeof stages->start.name, format, arguments);
     va_end(arguments);
     stages->running = true;
+    stages->longest_task = 0;
     stages->total = total;
     stages->done = 0;
     announce(job, SUFFORGE_STAGE_BEGAN, stages->start.name);
@@ -114,6 +112,10 @@ void sf_stage_end(sf_job *job) {
     sum->writes += now.writes - start->writes;
     sum->peak_rss = now.peak_rss;
     sum->peak_disk = now.peak_disk;
+    sum->regions.seconds += now.regions.seconds - start->regions.seconds;
+    sum->regions.task_seconds += now.regions.task_seconds - start->regions.task_seconds;
+    sum->regions.modelled_seconds += now.regions.modelled_seconds - start->regions.modelled_seconds;
+    sum->regions.longest_task = fmax(sum->regions.longest_task, stages->longest_task);
     if (job->status == SUFFORGE_OK)
         announce(job, SUFFORGE_STAGE_ENDED, start->name);
     stages->running = false;

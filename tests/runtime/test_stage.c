@@ -1,4 +1,5 @@
-#include "runtime/job.h"
+#include "runtime/clock.h"
+#include "runtime/parallel.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>
@@ -98,4 +99,57 @@ Test(stage, facts_of_one_name_add_up) {
     sf_add_fact(&job, "families", 3);
     cr_assert_eq(job.stages.fact_count, 2);
     cr_assert(job.stages.facts[0].value == 5 && job.stages.facts[1].value == 1);
+}
+
+/* Chains far longer than any true time keep the test from depending on that. */
+static void note_chain(void *seconds, int worker) {
+    sf_note_chain(&job, worker, *(double *)seconds);
+}
+
+Test(stage, the_model_adds_up_the_longest_task_of_each_region) {
+    sf_stage_begin(&job, 0, "two regions");
+    cr_assert(sf_on_workers(&job, note_chain, &(double){3e6}));
+    cr_assert(sf_on_workers(&job, note_chain, &(double){2e6}));
+    sf_stage_begin(&job, 0, "one region");
+    cr_assert(sf_on_workers(&job, note_chain, &(double){1e6}));
+    sf_stage_begin(&job, 0, "serial");
+    sf_note_chain(&job, 0, 9e6);
+    sf_stage_end(&job);
+    const sf_stage_figures *all = job.stages.figures;
+    cr_assert(all[0].regions.longest_task == 3e6 && all[0].regions.modelled_seconds == 5e6);
+    cr_assert(all[1].regions.longest_task == 1e6 && all[1].regions.modelled_seconds == 1e6);
+    cr_assert(all[2].regions.seconds == 0 && all[2].regions.longest_task == 0);
+    cr_assert_leq(all[0].regions.seconds, all[0].seconds);
+    sf_region_figures whole = sf_job_totals(&job).regions;
+    cr_assert(whole.longest_task == 3e6 && whole.modelled_seconds == 6e6);
+}
+
+static void spin(void) {
+    for (double from = sf_read_clock(CLOCK_THREAD_CPUTIME_ID);
+         sf_read_clock(CLOCK_THREAD_CPUTIME_ID) < from + 1e-4;) {
+    }
+}
+
+static bool spin_task(void *state, int worker, uint64_t task) {
+    (void)state, (void)worker, (void)task;
+    spin();
+    return true;
+}
+
+static void spin_twice(void *state, int worker) {
+    (void)state, (void)worker;
+    spin();
+    spin();
+}
+
+Test(stage, a_worker_runs_one_task_unless_it_says_where_each_ends) {
+    sf_stage_begin(&job, 0, "claimed");
+    cr_assert(sf_on_workers(&job, spin_twice, NULL));
+    sf_stage_begin(&job, 0, "listed");
+    cr_assert(sf_parallel(&job, 10, spin_task, NULL));
+    sf_stage_end(&job);
+    sf_region_figures claimed = job.stages.figures[0].regions;
+    sf_region_figures listed = job.stages.figures[1].regions;
+    cr_assert(claimed.task_seconds >= 2e-4 && claimed.longest_task == claimed.task_seconds);
+    cr_assert(listed.longest_task >= 1e-4 && listed.task_seconds >= listed.longest_task + 9e-4);
 }
