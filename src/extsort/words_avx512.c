@@ -1,152 +1,95 @@
-/* Quicksort, eight words at a time, down to bitonic networks that run in registers. Unlike a
- * radix sort, it is as fast on the skewed keys of real text as on uniform ones. */
+/* The AVX-512 tier of words_quicksort.h. */
 #include "extsort/words.h"
 
 #if SF_HAVE_AVX512
 
 #include "runtime/avx512.h"
 
-#define KERNEL SF_AVX512 IO_INLINE
-#define UNROLLED _Pragma("GCC unroll 16")
+#define TIER SF_AVX512
+#define LANES 8
+enum { MOST_ROWS = 16 };
+typedef __m512i vector;
 
-enum { LANES = 8, MOST_VECTORS = 16 };
-
-KERNEL __mmask8 first_lanes(size_t count) {
-    return (__mmask8)_bzhi_u32(0xff, (unsigned)io_min(count, LANES));
+TIER IO_INLINE __mmask8 lanes_below(size_t at, size_t count) {
+    return (__mmask8)_bzhi_u32(0xff, (unsigned)(count - io_min(at, count)));
 }
 
-/* Lane i of the result is lane i ^ `flip`. */
-KERNEL __m512i partners(__m512i words, unsigned flip) {
-    if (flip == 1)
-        return _mm512_shuffle_epi32(words, _MM_PERM_BADC);
-    __m512i lanes = _mm512_set_epi64(7, 6, 5, 4, 3, 2, 1, 0);
-    return _mm512_permutexvar_epi64(_mm512_xor_si512(lanes, _mm512_set1_epi64(flip)), words);
+TIER IO_INLINE vector load_row(const uint64_t *from, size_t at, size_t count, bool full) {
+    if (full)
+        return _mm512_loadu_si512(from + at);
+    return _mm512_mask_loadu_epi64(_mm512_set1_epi64(-1), lanes_below(at, count), from + at);
 }
 
-/* Orders each lane with its partner. `upper` marks the later lane of each pair. */
-KERNEL __m512i exchange(__m512i words, unsigned flip, __mmask8 upper) {
-    __m512i others = partners(words, flip);
-    return _mm512_mask_max_epu64(_mm512_min_epu64(words, others), upper, words, others);
-}
-
-KERNEL __m512i sort_lanes(__m512i words) {
-    words = exchange(exchange(exchange(words, 1, 0xaa), 3, 0xcc), 1, 0xaa);
-    return exchange(exchange(exchange(words, 7, 0xf0), 2, 0xcc), 1, 0xaa);
-}
-
-KERNEL __m512i merge_lanes(__m512i bitonic) {
-    return exchange(exchange(exchange(bitonic, 4, 0xf0), 2, 0xcc), 1, 0xaa);
-}
-
-KERNEL void order_vectors(__m512i *low, __m512i *high, __m512i high_words) {
-    *high = _mm512_max_epu64(*low, high_words);
-    *low = _mm512_min_epu64(*low, high_words);
-}
-
-/* Merges sorted sequences of span / 2 vectors in pairs. */
-KERNEL void merge_vectors(__m512i *vectors, size_t count, size_t span) {
-    if (span > count)
-        return;
-    UNROLLED for (size_t i = 0; i < count; i++) {
-        size_t opposite = i ^ (span - 1);
-        if (i < opposite)
-            order_vectors(&vectors[i], &vectors[opposite], partners(vectors[opposite], 7));
-    }
-    UNROLLED for (size_t distance = MOST_VECTORS / 4; distance > 0; distance /= 2) {
-        UNROLLED for (size_t i = 0; i < count; i++) {
-            if (distance <= span / 4 && !(i & distance))
-                order_vectors(&vectors[i], &vectors[i + distance], vectors[i + distance]);
-        }
-    }
-    UNROLLED for (size_t i = 0; i < count; i++) {
-        vectors[i] = merge_lanes(vectors[i]);
-    }
-}
-
-KERNEL void sort_in_registers(const uint64_t *from, uint64_t *to, size_t count, size_t used) {
-    __m512i vectors[MOST_VECTORS];
-    __mmask8 masks[MOST_VECTORS];
-    UNROLLED for (size_t i = 0; i < used; i++) {
-        masks[i] = i < used / 2 ? 0xff : first_lanes(count - io_min(count, i * LANES));
-        vectors[i] =
-            sort_lanes(_mm512_mask_loadu_epi64(_mm512_set1_epi64(-1), masks[i], from + i * LANES));
-    }
-    merge_vectors(vectors, used, 2);
-    merge_vectors(vectors, used, 4);
-    merge_vectors(vectors, used, 8);
-    merge_vectors(vectors, used, 16);
-    UNROLLED for (size_t i = 0; i < used; i++) {
-        _mm512_mask_storeu_epi64(to + i * LANES, masks[i], vectors[i]);
-    }
-}
-
-SF_AVX512 static void sort_few(const uint64_t *from, uint64_t *to, size_t count) {
-    if (count <= LANES)
-        sort_in_registers(from, to, count, 1);
-    else if (count <= 2 * LANES)
-        sort_in_registers(from, to, count, 2);
-    else if (count <= 4 * LANES)
-        sort_in_registers(from, to, count, 4);
-    else if (count <= 8 * LANES)
-        sort_in_registers(from, to, count, 8);
+TIER IO_INLINE void store_row(uint64_t *to, size_t at, size_t count, bool full, vector row) {
+    if (full)
+        _mm512_storeu_si512(to + at, row);
     else
-        sort_in_registers(from, to, count, 16);
+        _mm512_mask_storeu_epi64(to + at, lanes_below(at, count), row);
 }
 
-/* About the median of fifteen words, in every lane. Some words are smaller, and it is not. */
-KERNEL __m512i choose_pivot(const uint64_t *words, size_t count) {
-    uint64_t sample[2 * LANES];
-    size_t step = count / (2 * LANES);
-    UNROLLED for (size_t i = 0; i < 2 * LANES; i++) {
-        sample[i] = words[i * step + step / 2];
-    }
-    sort_in_registers(sample, sample, 2 * LANES, 2);
-    return sf_splat(sample[LANES]);
+/* The lanes whose numbers have `bit`. */
+TIER IO_INLINE __mmask8 lanes_with(unsigned bit) {
+    return bit == 1 ? 0xaa : bit == 2 ? 0xcc : 0xf0;
 }
 
-/* Moves the words below the pivot to the front of `to`, and the others to its back. */
-KERNEL size_t partition(const uint64_t *from, uint64_t *to, size_t count) {
-    __m512i pivot = choose_pivot(from, count);
-    uint64_t *front = to;
-    uint64_t *back = to + count;
-    /* Each vector is stored whole at both ends, with its smaller words first and the others last.
-     * The odd words go first, so that the two stores either miss each other or coincide. */
-    size_t taken = (count - 1) % LANES + 1;
-    __mmask8 present = first_lanes(taken);
-    for (const uint64_t *end = from + count; from < end;
-         from += taken, taken = LANES, present = 0xff) {
-        __m512i words = _mm512_loadu_si512(from);
-        __mmask8 below = _mm512_mask_cmplt_epu64_mask(present, words, pivot);
-        __mmask8 above = _mm512_mask_cmpge_epu64_mask(present, words, pivot);
-        __m512i last = partners(_mm512_mask_compress_epi64(words, above, words), LANES - 1);
-        __m512i parted = _mm512_mask_compress_epi64(last, below, words);
-        size_t smaller = (size_t)__builtin_popcount(below);
-        _mm512_storeu_si512(front, parted);
-        _mm512_storeu_si512(back - LANES, parted);
-        front += smaller;
-        back -= taken - smaller;
-    }
-    return (size_t)(front - to);
+TIER IO_INLINE void order(vector *a, vector *b, unsigned reversed) {
+    vector first = _mm512_min_epu64(*a, *b);
+    if (reversed)
+        first = _mm512_mask_max_epu64(first, lanes_with(reversed), *a, *b);
+    /* The other of the two, on a port that minima do not need. */
+    *b = _mm512_ternarylogic_epi64(*b, *a, first, 0x96);
+    *a = first;
 }
 
-/* Sorts `from` into `result`, which is either `from` or `other`. */
-SF_AVX512 static void quicksort(uint64_t *from, uint64_t *other, uint64_t *result, size_t count,
-                                unsigned depth_left) {
-    if (count <= MOST_VECTORS * LANES) {
-        sort_few(from, result, count);
-    } else if (depth_left == 0) {
-        sf_sort_words_plain(from, other, count);
-        memmove(result, from, count * sizeof *result);
-    } else {
-        size_t smaller = partition(from, other, count);
-        quicksort(other, from, result, smaller, depth_left - 1);
-        quicksort(other + smaller, from + smaller, result + smaller, count - smaller,
-                  depth_left - 1);
-    }
+TIER IO_INLINE vector partners(vector row, unsigned flip) {
+    if (flip == 1)
+        return _mm512_shuffle_epi32(row, _MM_PERM_BADC);
+    vector lanes = _mm512_set_epi64(7, 6, 5, 4, 3, 2, 1, 0);
+    return _mm512_permutexvar_epi64(_mm512_xor_si512(lanes, sf_splat(flip)), row);
 }
 
-void sf_sort_words_avx512(uint64_t *words, uint64_t *spare, size_t count) {
-    quicksort(words, spare, words, count, 2 * io_bits_for(count));
+TIER IO_INLINE vector zip_halves(vector a, vector b, unsigned half, bool upper) {
+    if (half == 1)
+        return upper ? _mm512_unpackhi_epi64(a, b) : _mm512_unpacklo_epi64(a, b);
+    vector lower = half == 2 ? _mm512_set_epi64(13, 12, 5, 4, 9, 8, 1, 0)
+                             : _mm512_set_epi64(11, 10, 9, 8, 3, 2, 1, 0);
+    return _mm512_permutex2var_epi64(a, _mm512_add_epi64(lower, sf_splat(upper ? half : 0)), b);
+}
+
+TIER IO_INLINE size_t part(const uint64_t *from, size_t taken, uint64_t pivot, uint64_t *front,
+                           uint64_t *back) {
+    vector words = _mm512_loadu_si512(from);
+    __mmask8 present = (__mmask8)((1U << taken) - 1);
+    __mmask8 below = _mm512_mask_cmplt_epu64_mask(present, words, sf_splat(pivot));
+    __mmask8 above = _mm512_mask_cmpge_epu64_mask(present, words, sf_splat(pivot));
+    vector last = partners(_mm512_mask_compress_epi64(words, above, words), LANES - 1);
+    words = _mm512_mask_compress_epi64(last, below, words);
+    _mm512_storeu_si512(front, words);
+    _mm512_storeu_si512(back - LANES, words);
+    return (size_t)__builtin_popcount(below);
+}
+
+#include "extsort/words_quicksort.h"
+
+TIER static void sort_few(const uint64_t *from, uint64_t *to, size_t count) {
+    if (count <= LANES / 2)
+        sf_sort_few_words(from, to, count);
+    else if (count <= LANES)
+        sort_rows(from, to, count, 0, 1);
+    else if (count <= 2 * LANES)
+        sort_rows(from, to, count, 1, 2);
+    else if (count <= 4 * LANES)
+        sort_rows(from, to, count, 2, 4);
+    else if (count <= 8 * LANES)
+        sort_rows(from, to, count, 4, 8);
+    else if (count <= 12 * LANES)
+        sort_rows(from, to, count, 8, 12);
+    else
+        sort_rows(from, to, count, 12, 16);
+}
+
+TIER void sf_sort_words_avx512(uint64_t *words, uint64_t *spare, size_t count) {
+    sort_words(words, spare, count);
 }
 
 #endif

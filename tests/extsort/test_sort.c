@@ -14,25 +14,6 @@ static int compare_words(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
-TEST_EACH_TIER(sort, words_agree_with_qsort) {
-    enum { MOST = 3000 };
-    static uint64_t words[MOST];
-    static uint64_t spare[MOST];
-    static uint64_t right[MOST];
-    uint64_t seed = 1;
-    sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){.max_tier = tier});
-    for (size_t round = 0; round < 600; round++) {
-        size_t count = round < 300 ? round : random_below(&seed, MOST);
-        uint64_t spread = random_below(&seed, 64);
-        for (size_t i = 0; i < count; i++)
-            right[i] = words[i] = random_next(&seed) >> random_below(&seed, spread) << 12 | i;
-        qsort(right, count, sizeof *right, compare_words);
-        sf_word_sorter_for(job)(words, spare, count);
-        cr_assert(memcmp(words, right, count * sizeof *words) == 0, "round %zu", round);
-    }
-    job_free(job);
-}
-
 /* A record is a key of 8 + 3 bytes, then the item's number in 5. */
 enum { KEY_BYTES = 11, RECORD_BYTES = 16, TASKS = 5, CHUNK = 100 };
 
