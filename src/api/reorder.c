@@ -83,7 +83,6 @@ static bool reorder(sufforge_context *context, const sufforge_reorder_options *o
            (sf_workspace_begin(job, &context->space, fingerprint) &&
             make_arrays(context, &method, &manifest.order) &&
             list_files(job, &manifest, source, options->keep_links) &&
-            sf_index_check_in_place(job, &context->index, SHARED_FILES) &&
             sf_index_publish(job, &context->space, &manifest, &context->index, options->force));
 }
 

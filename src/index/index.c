@@ -1,5 +1,6 @@
 #include "index/index.h"
 
+#include "index/old_index.h"
 #include "io/refresh.h"
 #include "runtime/whole_file.h"
 #include "runtime/workspace.h"
@@ -21,11 +22,9 @@ static const struct {
 /* How often an index may change while it is opened, before that is given up. */
 enum { ATTEMPTS = 16 };
 
-static const char *const ESSENTIAL_FILES[] = {"text", "sa", SF_RECORDS_NAME, NULL};
-
 /* Whether some command reads a file of this name. */
 static bool is_known(const char *name) {
-    bool known = sf_name_among(name, ESSENTIAL_FILES);
+    bool known = sf_name_among(name, SF_ESSENTIAL_FILES);
     for (size_t i = 0; i < sizeof MAKERS / sizeof *MAKERS; i++)
         known |= strcmp(MAKERS[i].array, name) == 0;
     return known;

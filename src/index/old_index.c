@@ -5,8 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-static const char *const ESSENTIAL_FILES[] = {"text", "sa", SF_RECORDS_NAME, NULL};
-enum { ESSENTIAL_COUNT = sizeof ESSENTIAL_FILES / sizeof *ESSENTIAL_FILES - 1 };
+const char *const SF_ESSENTIAL_FILES[] = {"text", "sa", SF_RECORDS_NAME, NULL};
 
 typedef struct census {
     sf_job *job;
@@ -26,7 +25,7 @@ static bool count_entry(void *state, const char *name) {
         return false;
     self->entries++;
     self->essential +=
-        sf_name_among(name, ESSENTIAL_FILES) && io_status_of(path.text).kind == IO_REGULAR;
+        sf_name_among(name, SF_ESSENTIAL_FILES) && io_status_of(path.text).kind == IO_REGULAR;
     if (io_is_real_folder(path.text) && !io_may(path.text, W_OK))
         self->old->read_only = path;
     return true;
@@ -77,8 +76,8 @@ bool sf_old_index_survey(sf_job *job, const char *path, sf_old_index *old) {
         (!io_may(path, W_OK) && !io_path_print(&job->io, &old->read_only, "%s", path)))
         return false;
     /* Other tools write an index.json too, so one that does not parse is weak evidence. */
-    bool looks_like_index =
-        found.essential == ESSENTIAL_COUNT || (ours && (found.essential > 0 || found.entries == 1));
+    bool looks_like_index = found.essential == SF_ESSENTIAL_COUNT ||
+                            (ours && (found.essential > 0 || found.entries == 1));
     if (found.entries == 0)
         old->kind = SF_OLD_EMPTY;
     else if (old->kind != SF_OLD_INDEX && looks_like_index)

@@ -5,6 +5,10 @@
 #include "index/manifest.h"
 #include "io/folder.h"
 
+/* The files that every index has, and then NULL. */
+enum { SF_ESSENTIAL_COUNT = 3 };
+extern const char *const SF_ESSENTIAL_FILES[SF_ESSENTIAL_COUNT + 1];
+
 typedef enum sf_old_kind {
     SF_OLD_ABSENT,
     SF_OLD_EMPTY,   /* an empty folder */

@@ -1,7 +1,6 @@
 /* The files of links, and the checkpoint between the scan and the transform. */
 #include "reorder/linked.h"
 
-#include "io/folder.h"
 #include "reorder/reorder.h"
 #include "runtime/work_mapped.h"
 
@@ -26,22 +25,23 @@ static bool create_files(sf_links *links) {
     return true;
 }
 
-static bool discard(sf_job *job, io_file *file) {
-    sf_work_drop(job, io_path_name(file->path));
-    return io_file_close(file);
+/* The transform needs no TAIL, so that stays only if it is an output. */
+static bool discard_tail(sf_links *links) {
+    sf_work_drop(links->task->job, SF_TAIL_NAME);
+    return io_file_close(&links->files[SF_TAIL]);
 }
 
-/* A link may be stored many times, so the checksums are taken once the files are final. The
- * transform needs no TAIL. */
+/* A link may be stored many times, so the checksums are taken once the files are final. */
 static bool keep_files(sf_links *links) {
     sf_job *job = links->task->job;
     const sf_arrays *source = links->task->source;
-    size_t row_bytes = sf_link_bytes(source) - (links->task->keep_links ? 0 : source->width);
+    bool keeps_tail = links->task->keep_links;
+    size_t row_bytes = sf_link_bytes(source) - (keeps_tail ? 0 : source->width);
     sf_stage_begin(job, source->length * row_bytes, "checksum links");
-    for (unsigned i = 0; i < SF_LINK_FILES; i++)
-        if (i != SF_TAIL || links->task->keep_links ? !sf_work_keep_mapped(job, &links->files[i])
-                                                    : !discard(job, &links->files[i]))
-            return false;
+    if (!sf_work_keep_mapped(job, &links->files[SF_NEXT]) ||
+        !(keeps_tail ? sf_work_keep_mapped(job, &links->files[SF_TAIL]) : discard_tail(links)) ||
+        !sf_work_keep_mapped(job, &links->files[SF_LINK_LCP]))
+        return false;
     return sf_broadcast(job, 0, &links->start, sizeof links->start) &&
            sf_work_set(job, SF_NEXT_START, links->start) &&
            sf_source_sums_keep(links->task, true) && sf_work_commit(job);
