@@ -22,27 +22,14 @@ typedef struct cutting {
     sf_row_buffers buffers; /* for `sa` and `branch` */
 } cutting;
 
-enum { BLOCK = 64 };
-
-IO_INLINE bool all_deeper(sf_rows rows, size_t first, uint64_t depth, unsigned width) {
-    uint64_t least = UINT64_MAX;
-    uint32_t least_narrow = UINT32_MAX; /* of which a vector holds twice as many */
-    for (size_t entry = first; entry < first + BLOCK; entry++) {
-        uint64_t other = sf_cell(rows, SF_LCP, entry, width);
-        least = io_min(least, other);
-        least_narrow = (uint32_t)other < least_narrow ? (uint32_t)other : least_narrow;
-    }
-    return (width == 4 ? least_narrow : least) > depth;
-}
-
 /* Lists, in rising order, the LCP entries that are no deeper than any before them. */
 IO_INLINE size_t list_falling(sf_rows rows, size_t count, uint32_t *cuts, unsigned width) {
     uint64_t least = sf_cell(rows, SF_LCP, 0, width);
     size_t listed = 0;
-    for (size_t first = 0; first < count; first += BLOCK) {
-        if (first + BLOCK <= count && all_deeper(rows, first, least, width))
+    for (size_t first = 0; first < count; first += SF_STRIDE) {
+        if (first + SF_STRIDE <= count && sf_all_deeper(rows, first, least, width))
             continue;
-        for (size_t entry = first; entry < io_min(first + BLOCK, count); entry++)
+        for (size_t entry = first; entry < io_min(first + SF_STRIDE, count); entry++)
             if (sf_cell(rows, SF_LCP, entry, width) <= least) {
                 least = sf_cell(rows, SF_LCP, entry, width);
                 cuts[listed++] = (uint32_t)entry;
@@ -57,8 +44,8 @@ IO_INLINE size_t list_rising(sf_rows rows, size_t lowest, size_t count, uint32_t
     uint64_t least = UINT64_MAX;
     uint32_t *cuts = end;
     for (size_t stop = count, size; stop > lowest; stop -= size) {
-        size = io_min(BLOCK, stop - lowest);
-        if (size == BLOCK && all_deeper(rows, stop - BLOCK, least, width))
+        size = io_min(SF_STRIDE, stop - lowest);
+        if (size == SF_STRIDE && sf_all_deeper(rows, stop - SF_STRIDE, least, width))
             continue;
         for (size_t entry = stop; entry-- > stop - size;)
             if (sf_cell(rows, SF_LCP, entry, width) <= least) {
@@ -79,15 +66,6 @@ IO_INLINE void find_cuts(sf_rows rows, size_t count, uint32_t *cuts, size_t *sha
     *shallowest = falling - 1;
 }
 
-/* Which branching symbols of row `number`, the first of `rows`, are the end of the text. */
-IO_INLINE uint8_t end_flags(const sf_arrays *source, sf_rows rows, uint64_t number,
-                            unsigned width) {
-    uint64_t ending = source->length - sf_cell(rows, SF_LCP, 0, width);
-    bool left_ends = number > 0 && io_load(rows.at[SF_SA] - width, width) == ending;
-    return (uint8_t)((left_ends ? SF_LEFT_ENDS : 0) |
-                     (sf_cell(rows, SF_SA, 0, width) == ending ? SF_RIGHT_ENDS : 0));
-}
-
 /* A worker's state while it cuts one part. */
 typedef struct cut_scan {
     const sf_subtrees *subtrees;
@@ -96,6 +74,7 @@ typedef struct cut_scan {
     sf_subtree_sorter *sorter;
     io_queue *queue;
     uint8_t *buffer;
+    uint64_t end;               /* of the part, or of its rows up to the next side of a chain */
     sf_row_fetch sa_and_branch; /* of the window at hand */
 } cut_scan;
 
@@ -105,10 +84,11 @@ IO_INLINE bool take_subtree(cut_scan *at, sf_rows rows, uint64_t first, size_t c
     sf_thread_subtrees *part = at->part;
     const sf_arrays *source = subtrees->task->source;
     sf_subtree_push(&part->subtrees, subtrees->field_bytes,
-                    (sf_subtree){.rows = count,
+                    (sf_subtree){.first_row = first,
+                                 .rows = count,
                                  .depth = io_min(sf_cell(rows, SF_LCP, 0, width), source->length),
                                  .branch = (uint16_t)sf_cell(rows, SF_BRANCH, 0, width),
-                                 .flags = end_flags(source, rows, first, width)});
+                                 .flags = sf_end_flags(source, rows, first, width)});
     part->subtree_count++;
     if (count >= subtrees->least_large) {
         part->move_count++;
@@ -177,7 +157,7 @@ static void checksum_small_subtrees(const cut_scan *at, sf_rows rows, uint64_t f
 IO_INLINE size_t cut_window(cut_scan *at, sf_rows rows, uint64_t first, size_t count,
                             unsigned width) {
     uint32_t *cuts = at->tables->cuts;
-    bool last = first + count == at->part->rows.to;
+    bool last = first + count == at->end;
     size_t shallowest;
     size_t taken = 0;
     find_cuts(rows, count, cuts, &shallowest, width);
@@ -193,14 +173,24 @@ IO_INLINE size_t cut_window(cut_scan *at, sf_rows rows, uint64_t first, size_t c
     return cuts[taken];
 }
 
+/* The sides of chains are read only for the checksum. */
 IO_INLINE bool cut_windows(cut_scan *at, sf_row_reader *reader) {
-    const sf_reordering *task = at->subtrees->task;
-    for (uint64_t left; (left = at->part->rows.to - reader->row) > 0;) {
-        size_t count = io_min(left, at->subtrees->largest);
+    const sf_subtrees *subtrees = at->subtrees;
+    const sf_reordering *task = subtrees->task;
+    for (size_t next = 0; reader->row < at->part->rows.to;) {
+        while (next < subtrees->side_count && subtrees->sides[next].to <= reader->row)
+            next++;
+        sf_range side = next < subtrees->side_count ? subtrees->sides[next]
+                                                    : (sf_range){UINT64_MAX, UINT64_MAX};
+        bool in_chain = side.from <= reader->row;
+        at->end = io_min(in_chain ? side.to : side.from, at->part->rows.to);
+        size_t count = io_min(at->end - reader->row, subtrees->largest);
         sf_rows rows;
         if (!sf_rows_peek(reader, count, &rows))
             return false;
-        size_t taken = SF_BY_WIDTH(task->source->width, cut_window, at, rows, reader->row, count);
+        size_t taken =
+            in_chain ? count
+                     : SF_BY_WIDTH(task->source->width, cut_window, at, rows, reader->row, count);
         sf_rows_skip(reader, taken);
         if (!sf_advance(task->job, taken))
             return false;

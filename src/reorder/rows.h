@@ -45,6 +45,20 @@ IO_INLINE sf_rows sf_rows_from(sf_rows rows, size_t row, unsigned width) {
                       rows.at[SF_BRANCH] + row * SF_BRANCH_BYTES}};
 }
 
+enum { SF_STRIDE = 64 };
+
+/* Whether SF_STRIDE LCP entries from `first` on are all deeper than `depth`. */
+IO_INLINE bool sf_all_deeper(sf_rows rows, size_t first, uint64_t depth, unsigned width) {
+    uint64_t least = UINT64_MAX;
+    uint32_t least_narrow = UINT32_MAX; /* of which a vector holds twice as many */
+    for (size_t entry = first; entry < first + SF_STRIDE; entry++) {
+        uint64_t other = sf_cell(rows, SF_LCP, entry, width);
+        least = io_min(least, other);
+        least_narrow = (uint32_t)other < least_narrow ? (uint32_t)other : least_narrow;
+    }
+    return (width == 4 ? least_narrow : least) > depth;
+}
+
 /* Copies cells in reverse order. */
 IO_INLINE void sf_copy_reversed(uint8_t *restrict to, const uint8_t *restrict from, size_t count,
                                 size_t bytes) {

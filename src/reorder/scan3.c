@@ -2,11 +2,17 @@
  * (nearest_smaller.c), sort each, and move the rows. subtree_sorter.h tells how moves add up. */
 #include "reorder/subtree_sorter.h"
 
+#define CACHED_ROWS ((size_t)1 << 14)
+
+/* Splits that leave one member with most of the rows, after which it is sorted whole. */
+enum { UNEVEN_SPLITS = 8 };
+
 bool sf_subtree_sorter_open(sf_subtree_sorter *sorter, const sf_reordering *task, size_t capacity) {
     sf_job *job = task->job;
     size_t entries = capacity + SF_SORTER_MARGIN;
     *sorter = (sf_subtree_sorter){.task = task,
                                   .avx512 = sf_use_avx512(job),
+                                  .cached_rows = sf_limit(job, 4 * CACHED_ROWS) / 4 + 1,
                                   .left = sf_alloc(job, entries * sizeof *sorter->left),
                                   .right = sf_alloc(job, entries * sizeof *sorter->right),
                                   .list = sf_alloc(job, entries * sizeof *sorter->list),
@@ -104,8 +110,74 @@ SF_AVX512 static bool permute_avx512(sf_subtree_sorter *sorter, sf_rows from, ui
     return permute(sorter, from, count, to);
 }
 
+/* Lists the first row of each member of the topmost family, and then `count`. Returns the number of
+ * members, or 0 if they are too many. */
+IO_INLINE unsigned list_members(sf_rows rows, uint32_t count, uint32_t *edges, unsigned width) {
+    uint64_t least = sf_cell(rows, SF_LCP, 1, width);
+    unsigned members = 1;
+    for (uint32_t first = 1; first < count; first += SF_STRIDE) {
+        if (first + SF_STRIDE <= count && sf_all_deeper(rows, first, least, width))
+            continue;
+        for (uint32_t entry = first; entry < io_min(first + SF_STRIDE, count); entry++) {
+            uint64_t depth = sf_cell(rows, SF_LCP, entry, width);
+            if (depth > least)
+                continue;
+            members = depth < least ? 1 : members;
+            if (members == SF_MAX_MEMBERS)
+                return 0;
+            edges[members++] = entry;
+            least = depth;
+        }
+    }
+    edges[0] = 0;
+    edges[members] = count;
+    return members;
+}
+
+SF_AVX512 static unsigned list_members_avx512(sf_rows rows, uint32_t count, uint32_t *edges,
+                                              unsigned width) {
+    return SF_BY_WIDTH(width, list_members, rows, count, edges);
+}
+
+/* Sorts the topmost families one by one, until the subtrees below them fit the cache. */
+static bool split(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, sf_rows to,
+                  unsigned uneven) {
+    const sf_arrays *source = sorter->task->source;
+    unsigned width = source->width;
+    if (count == 1) {
+        sf_set_cell(to, SF_SA, 0, width, sf_cell(from, SF_SA, 0, width));
+        return true;
+    }
+    if (count <= sorter->cached_rows || uneven == UNEVEN_SPLITS)
+        return sorter->avx512 ? permute_avx512(sorter, from, count, to)
+                              : permute(sorter, from, count, to);
+    const sf_family_scan at = {from, sorter->keys, .length = source->length, .width = width};
+    uint32_t edges[SF_MAX_MEMBERS + 1];
+    sf_member_key keys[SF_MAX_MEMBERS];
+    uint16_t sorted[SF_MAX_MEMBERS];
+    unsigned members = sorter->avx512 ? list_members_avx512(from, count, edges, width)
+                                      : SF_BY_WIDTH(width, list_members, from, count, edges);
+    for (unsigned i = 0; i < members; i++)
+        keys[i] = i ? sf_member_key_at(&at, edges[i], SF_RIGHT)
+                    : sf_member_key_at(&at, edges[1], SF_LEFT);
+    if (members < 2 || !sf_family_sort(keys, members, sorted, &sorter->counts))
+        return sf_fail_no_tree(sorter->task->job, source);
+    for (uint32_t i = 0, new_row = 0; i < members; i++) {
+        unsigned member = sorted[i];
+        uint32_t rows = edges[member + 1] - edges[member];
+        if (i > 0) {
+            sf_set_cell(to, SF_LCP, new_row, width, sf_cell(from, SF_LCP, edges[1], width));
+            sf_set_cell(to, SF_BRANCH, new_row, width,
+                        sf_branch_of(keys[sorted[i - 1]], keys[member]));
+        }
+        if (!split(sorter, sf_rows_from(from, edges[member], width), rows,
+                   sf_rows_from(to, new_row, width), uneven + (rows > count / 4 * 3)))
+            return false;
+        new_row += rows;
+    }
+    return true;
+}
+
 bool sf_subtree_permute(sf_subtree_sorter *sorter, sf_rows from, size_t count, sf_rows to) {
-    if (sorter->avx512)
-        return permute_avx512(sorter, from, (uint32_t)count, to);
-    return permute(sorter, from, (uint32_t)count, to);
+    return split(sorter, from, (uint32_t)count, to, 0);
 }

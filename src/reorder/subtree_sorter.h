@@ -14,6 +14,7 @@ typedef struct sf_shift {
 typedef struct sf_subtree_sorter {
     _Alignas(64) const sf_reordering *task;
     bool avx512;
+    size_t cached_rows; /* the most whose tables stay in the cache */
     sf_member_key keys[256];
     uint32_t *left, *right; /* see sf_link_lcp_entries */
     uint32_t *list;         /* spare room for row numbers */

@@ -1,5 +1,6 @@
 #include "reorder/subtrees.h"
 
+#include "reorder/chains.h"
 #include "reorder/result.h"
 #include "runtime/work.h"
 
@@ -45,8 +46,8 @@ static bool open_parts(sf_subtrees *subtrees) {
 static bool plan_moves(sf_subtrees *subtrees) {
     sf_job *job = subtrees->task->job;
     size_t mark = sf_mark(job);
-    bool ok = sf_result_forget(job) && open_parts(subtrees) && sf_cut_subtrees(subtrees) &&
-              sf_sort_top_tree(subtrees) && sf_write_moves(subtrees);
+    bool ok = sf_result_forget(job) && sf_find_chains(subtrees) && open_parts(subtrees) &&
+              sf_cut_subtrees(subtrees) && sf_sort_top_tree(subtrees) && sf_write_moves(subtrees);
     for (int i = 0; subtrees->parts && i < job->threads; i++) {
         sf_stack_close(&subtrees->parts[i].subtrees);
         sf_stack_close(&subtrees->parts[i].small_rows);

@@ -3,7 +3,7 @@
  * The suffix tree is the same under every order, and a subtree's rows are consecutive in all of
  * them. So a subtree that fits in memory can be re-sorted on its own, and then moved as a whole:
  *
- * 1. The rows are cut into such subtrees (cut.c).
+ * 1. The rows are cut into such subtrees (cut.c), but for those of long paths (chains.h).
  * 2. The families above them, the top tree, are sorted on a stack. That gives each subtree its new
  *    first row, and the LCP entry of that row (top_tree.c).
  * 3. These are written down as moves (moves.c).
@@ -27,18 +27,28 @@ typedef enum sf_subtree_flag {
     SF_RIGHT_ENDS = 2,   /* and its right one */
     SF_FAMILY = 4,       /* it is not one of those cut, but a family of the top tree */
     SF_FIRST_MEMBER = 8, /* it was its family's first member */
+    SF_CHAIN = 16,       /* it is a chain with its hole, and `first_row` is the chain's number */
 } sf_subtree_flag;
+
+/* Which branching symbols of row `number`, the first of `rows`, are the end of the text. */
+IO_INLINE uint8_t sf_end_flags(const sf_arrays *source, sf_rows rows, uint64_t number,
+                               unsigned width) {
+    uint64_t ending = source->length - sf_cell(rows, SF_LCP, 0, width);
+    bool left_ends = number > 0 && io_load(rows.at[SF_SA] - width, width) == ending;
+    return (uint8_t)((left_ends ? SF_LEFT_ENDS : 0) |
+                     (sf_cell(rows, SF_SA, 0, width) == ending ? SF_RIGHT_ENDS : 0));
+}
 
 /* A subtree, with the LCP entry of its first row: `depth` and `branch`. */
 typedef struct sf_subtree {
-    uint64_t rows, new_row, depth;
+    uint64_t first_row, rows, new_row, depth;
     uint16_t branch;
     uint8_t flags;
 } sf_subtree;
 
-/* A subtree on a stack, in which each of the three numbers takes `field_bytes`. */
+/* A subtree on a stack, in which each of the four numbers takes `field_bytes`. */
 IO_INLINE size_t sf_subtree_bytes(unsigned field_bytes) {
-    return 3 * field_bytes + 3;
+    return 4 * field_bytes + 3;
 }
 
 IO_INLINE void sf_subtree_push(sf_stack *stack, unsigned field_bytes, sf_subtree subtree) {
@@ -46,17 +56,19 @@ IO_INLINE void sf_subtree_push(sf_stack *stack, unsigned field_bytes, sf_subtree
     io_store64(entry, subtree.depth);
     io_store64(entry + field_bytes, subtree.rows);
     io_store64(entry + 2 * field_bytes, subtree.new_row);
-    io_store64(entry + 3 * field_bytes, subtree.branch | (uint32_t)subtree.flags << 16);
+    io_store64(entry + 3 * field_bytes, subtree.first_row);
+    io_store64(entry + 4 * field_bytes, subtree.branch | (uint32_t)subtree.flags << 16);
 }
 
 IO_INLINE bool sf_subtree_pop(sf_stack *stack, unsigned field_bytes, sf_subtree *subtree) {
     const uint8_t *entry = sf_stack_pop(stack);
     if (!entry)
         return false;
-    uint64_t rest = io_load64(entry + 3 * field_bytes);
+    uint64_t rest = io_load64(entry + 4 * field_bytes);
     *subtree = (sf_subtree){.depth = io_load_fast(entry, field_bytes),
                             .rows = io_load_fast(entry + field_bytes, field_bytes),
                             .new_row = io_load_fast(entry + 2 * field_bytes, field_bytes),
+                            .first_row = io_load_fast(entry + 3 * field_bytes, field_bytes),
                             .branch = (uint16_t)rest,
                             .flags = (uint8_t)(rest >> 16)};
     return true;
@@ -95,6 +107,10 @@ typedef struct sf_subtrees {
     unsigned field_bytes;      /* bytes of a row's number */
     size_t stack_memory;       /* that each stack may take from the arena */
     sf_thread_subtrees *parts; /* one for each thread */
+    struct sf_chain
+        *chains;     /* by falling first rows of their holes, and then from the inside out */
+    sf_range *sides; /* the chains' rows, in rising order */
+    size_t chain_count, side_count;
     sf_family_counts counts;
 } sf_subtrees;
 

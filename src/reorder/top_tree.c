@@ -1,12 +1,12 @@
-/* Algorithm 3 on the top tree: the families above the subtrees that were cut. It may be as deep as
- * the text is long, so its stacks spill to disk.
+/* Algorithm 3 on the top tree: the families above the subtrees that were cut, with each chain as
+ * one family whose only member is its hole. No budget bounds its size, so its stacks spill to disk.
  *
  * A scan from the last subtree to the first keeps the members of the open families on a stack. A
  * family that closes is sorted, and from then on is one member of its parent. A scan back, from the
  * root down, adds up the members' offsets within their families to give their new rows. Under MPI,
  * each process scans its own subtrees, and hands the stack on. */
+#include "reorder/chains.h"
 #include "reorder/result.h"
-#include "reorder/subtrees.h"
 
 /* Steps between two checks for a failure or a cancellation. */
 #define BATCH ((uint64_t)1 << 14)
@@ -18,6 +18,7 @@ typedef struct top_tree {
     sf_stack open;   /* members, the leftmost on top */
     sf_stack sorted; /* the closed families' members, with their new LCP entries and offsets */
     sf_stack spare;
+    size_t next_chain;
     uint64_t steps;
 } top_tree;
 
@@ -68,19 +69,62 @@ static bool close_family(top_tree *tree, sf_subtree *first) {
     for (unsigned member = 0; member < count; member++)
         sf_subtree_push(&tree->sorted, tree->field_bytes, members[member]);
     first->rows = new_row;
-    first->flags |= SF_FAMILY;
+    first->flags = (uint8_t)((first->flags & ~SF_CHAIN) | SF_FAMILY);
     return keep_going(tree);
 }
 
+static void set_entry(sf_subtree *subtree, sf_lcp_entry entry) {
+    subtree->depth = entry >> SF_LCP_ENTRY_DEPTH_SHIFT;
+    subtree->branch = (uint16_t)entry;
+}
+
+/* Closes the families of a chain's hole, which starts with `*first`. The chain then replaces it. */
+static bool close_chain(top_tree *tree, size_t number, sf_subtree *first) {
+    const sf_chain *chain = &tree->subtrees->chains[number];
+    while (is_open(tree, chain->below))
+        if (!close_family(tree, first))
+            return false;
+    if (first->rows != chain->hole.to - chain->hole.from)
+        return sf_fail_no_tree(tree->job, tree->subtrees->task->source);
+    first->new_row = chain->before;
+    first->flags |= SF_FIRST_MEMBER;
+    set_entry(first, chain->hole_entry);
+    sf_subtree_push(&tree->sorted, tree->field_bytes, *first);
+    *first = (sf_subtree){.first_row = number,
+                          .rows = chain->rows.to - chain->rows.from,
+                          .flags = (uint8_t)(chain->end_flags | SF_FAMILY | SF_CHAIN)};
+    set_entry(first, chain->entry);
+    return true;
+}
+
+/* Closes the chains whose holes start with `*first`, at `*row`, which moves to the start of each.
+ */
+static bool close_chains(top_tree *tree, sf_subtree *first, uint64_t *row) {
+    for (; tree->next_chain < tree->subtrees->chain_count; tree->next_chain++) {
+        const sf_chain *chain = &tree->subtrees->chains[tree->next_chain];
+        if (chain->hole.from < *row)
+            break;
+        if (chain->hole.from > *row) /* another MPI rank's */
+            continue;
+        if (!close_chain(tree, tree->next_chain, first))
+            return false;
+        *row = chain->rows.from;
+    }
+    return true;
+}
+
 static bool climb_part(top_tree *tree, sf_thread_subtrees *part) {
-    uint64_t row = part->rows.to;
     for (sf_subtree subtree; sf_subtree_pop(&part->subtrees, tree->field_bytes, &subtree);) {
-        row -= subtree.rows;
+        uint64_t row = subtree.first_row;
+        if (!close_chains(tree, &subtree, &row))
+            return false;
         /* The first row closes every family, which leaves the root. */
         while (is_open(tree, row == 0 ? 0 : subtree.depth + 1))
             if (!close_family(tree, &subtree))
                 return false;
         if (row == 0) {
+            if (subtree.rows != tree->subtrees->task->source->length)
+                return sf_fail_no_tree(tree->job, tree->subtrees->task->source);
             subtree.depth = 0;
             subtree.branch = sf_first_branch(tree->subtrees->task);
         }
@@ -94,6 +138,11 @@ static bool climb_part(top_tree *tree, sf_thread_subtrees *part) {
 /* Stacks all members of `*family` but the first, which replaces it. The member that comes
  * first in the new order takes over the family's LCP entry. */
 static bool open_family(top_tree *tree, sf_subtree *family) {
+    if (family->flags & SF_CHAIN) {
+        sf_chain *chain = &tree->subtrees->chains[family->first_row];
+        chain->new_row = family->new_row;
+        chain->new_entry = family->depth << SF_LCP_ENTRY_DEPTH_SHIFT | family->branch;
+    }
     for (sf_subtree member; sf_subtree_pop(&tree->sorted, tree->field_bytes, &member);) {
         if (member.new_row == 0) {
             member.depth = family->depth;
@@ -139,6 +188,18 @@ static bool scan_both_ways(top_tree *tree) {
     return ok && hand_over(tree, mpi_rank, mpi_rank + 1);
 }
 
+/* Their number is the measure of this stage, which one thread runs. */
+static bool report_subtrees(const sf_subtrees *subtrees) {
+    sf_job *job = subtrees->task->job;
+    uint64_t count = 0;
+    for (int i = 0; i < job->threads; i++)
+        count += subtrees->parts[i].subtree_count;
+    if (!sf_combine(job, SF_SUM, &count, 1))
+        return false;
+    sf_add_fact(job, "subtrees", count);
+    return true;
+}
+
 bool sf_sort_top_tree(sf_subtrees *subtrees) {
     sf_job *job = subtrees->task->job;
     top_tree tree = {.subtrees = subtrees, .job = job, .field_bytes = subtrees->field_bytes};
@@ -148,7 +209,8 @@ bool sf_sort_top_tree(sf_subtrees *subtrees) {
     sf_stage_begin(job, 2 * subtrees->task->source->length, "sort crown");
     bool ok = sf_stack_open(&tree.open, job, bytes, memory) &&
               sf_stack_open(&tree.sorted, job, bytes, memory) &&
-              sf_stack_open(&tree.spare, job, bytes, memory) && scan_both_ways(&tree);
+              sf_stack_open(&tree.spare, job, bytes, memory) && scan_both_ways(&tree) &&
+              sf_share_chains(subtrees) && report_subtrees(subtrees);
     sf_stack_close(&tree.open);
     sf_stack_close(&tree.sorted);
     sf_stack_close(&tree.spare);

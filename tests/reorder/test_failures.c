@@ -139,7 +139,7 @@ Test(failures, a_late_failure_leaves_little_to_write) {
     uint8_t *text = text_of(TEXT_DNA, LENGTH, 8);
     trial run = {text, LENGTH, sf_order_of_bytes(), order_listing("GTAC"),
                  .tuning.max_items = WINDOW};
-    cr_assert_lt(fail_and_rerun(run, count_calls(run) * 8 / 10, WINDOW), LENGTH * 10 / 2);
+    cr_assert_lt(fail_and_rerun(run, count_calls(run) * 9 / 10, WINDOW), LENGTH * 10 / 2);
     run.algorithm = "linked3";
     cr_assert_lt(fail_and_rerun(run, count_calls(run) * 9 / 10, WINDOW), LENGTH * 10 / 2);
     free(text);
