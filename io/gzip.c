@@ -31,12 +31,16 @@ void io_gzip_close(io_gzip *gzip) {
     *gzip = (io_gzip){0};
 }
 
-static bool damaged(const io_gzip *gzip, const char *cause) {
+bool io_gzip_fail(const io_source *source, const char *cause, uint64_t offset) {
     char problem[192];
     (void)snprintf(problem, sizeof problem,
                    "is a damaged gzip file (%s, near byte %llu); download or copy it again", cause,
-                   (unsigned long long)(gzip->source->next - gzip->stream.avail_in));
-    return io_fail_data(gzip->source->io, gzip->source->name, problem);
+                   (unsigned long long)offset);
+    return io_fail_data(source->io, source->name, problem);
+}
+
+static bool damaged(const io_gzip *gzip, const char *cause) {
+    return io_gzip_fail(gzip->source, cause, gzip->source->next - gzip->stream.avail_in);
 }
 
 static bool truncated(const io_gzip *gzip) {

@@ -35,4 +35,7 @@ void io_gzip_close(io_gzip *gzip);
 /* As io_source_read, for less than 4 GiB. */
 IO_CHECKED bool io_gzip_read(io_gzip *gzip, uint8_t *buffer, size_t bytes, size_t *got);
 
+/* Reports damage near an offset of the source. Returns false. */
+bool io_gzip_fail(const io_source *source, const char *cause, uint64_t offset);
+
 #endif

@@ -1,10 +1,17 @@
 #include "ingest/chunks.h"
 
 #include "ingest/block_reader.h"
+#include "ingest/cuts.h"
 
 #include <inttypes.h>
 
 #define USUAL_CHUNK (4 * SF_MIB)
+
+/* About what one worker takes of a shared gzip file at a time. */
+#define GZIP_PART (256 * SF_KIB)
+
+/* The most that is read in search of a cut. */
+#define CUT_BUFFER (1024 * SF_KIB)
 
 /* Opening a file takes about as long as parsing this many bytes. */
 #define COST_OF_FILE (8 * SF_KIB)
@@ -12,6 +19,7 @@
 enum {
     MOST_FULL_CHUNKS = 1024,
     INSPECTED_FILES = 256, /* after these, only files that might be cut are looked into */
+    MOST_SHARED_FILES = 256,
     GZIP_RATIO = 4,
 };
 
@@ -21,8 +29,9 @@ typedef struct chunk_planner {
     sf_input_chunks *chunks;
     uint64_t chunk_cost;
     uint64_t open_cost; /* of the last chunk, if it may take more files; else 0 */
-    uint64_t *loads;    /* the cost so far of each MPI rank */
-    uint8_t *buffer;    /* of SF_HEAD_BYTES */
+    size_t shared_files;
+    uint64_t *loads; /* the cost so far of each MPI rank */
+    uint8_t *buffer; /* of CUT_BUFFER */
 } chunk_planner;
 
 bool sf_check_length(sf_job *job, const sf_ingest_options *options, uint64_t length) {
@@ -69,6 +78,24 @@ static void add_whole_file(chunk_planner *plan, size_t file) {
     plan->open_cost += cost;
 }
 
+/* Sharing pays if it keeps as many workers busy as taking a file each would. */
+static bool is_worth_sharing(const chunk_planner *plan, const sf_input *input) {
+    uint64_t parts = input->stamp.size / sf_limit(plan->job, GZIP_PART);
+    return parts >= 4 && parts >= io_min((uint64_t)plan->job->threads,
+                                         plan->chunks->input_bytes / input->stamp.size);
+}
+
+static void add_gzip_file(chunk_planner *plan, size_t file) {
+    const sf_input *input = plan->chunks->inputs.files[file];
+    if (plan->shared_files == MOST_SHARED_FILES || !is_worth_sharing(plan, input)) {
+        add_whole_file(plan, file);
+        return;
+    }
+    plan->shared_files++;
+    add_chunk(plan, file, cost_of(plan->job, input), false)->shared = true;
+    plan->chunks->has_shared = true;
+}
+
 static void add_range(chunk_planner *plan, size_t file, sf_input_kind kind, sf_range bytes) {
     sf_input_chunk *chunk = add_chunk(plan, file, bytes.to - bytes.from, false);
     chunk->kind = kind;
@@ -78,14 +105,23 @@ static void add_range(chunk_planner *plan, size_t file, sf_input_kind kind, sf_r
         chunk->sizes.symbols = bytes.to - bytes.from + (bytes.from == 0);
 }
 
-/* Moves `*cut` past the next line feed, or to the end of `within` if none is near. */
-static bool move_to_line(chunk_planner *plan, io_source *source, sf_range within, uint64_t *cut) {
-    size_t got;
-    io_source_select(source, *cut, io_min(*cut + SF_HEAD_BYTES, within.to));
-    if (!io_source_read(source, plan->buffer, SF_HEAD_BYTES, &got))
-        return false;
-    const uint8_t *newline = memchr(plan->buffer, '\n', got);
-    *cut = newline ? *cut + (uint64_t)(newline - plan->buffer) + 1 : within.to;
+/* Moves `*cut` to the next line or record of FASTQ, or to the end of `within` if none is near. */
+static bool move_cut(chunk_planner *plan, io_source *source, bool is_fastq, sf_range within,
+                     uint64_t *cut) {
+    size_t step = 0;
+    for (size_t bytes = 4 * SF_KIB, got;
+         step == 0 && bytes <= (is_fastq ? CUT_BUFFER : SF_HEAD_BYTES); bytes *= 4) {
+        io_source_select(source, *cut, io_min(*cut + bytes, within.to));
+        if (!io_source_read(source, plan->buffer, bytes, &got))
+            return false;
+        const uint8_t *newline = memchr(plan->buffer, '\n', got);
+        if (newline)
+            step = is_fastq ? sf_guess_fastq_cut(plan->buffer, got)
+                            : (size_t)(newline - plan->buffer) + 1;
+        if (got < bytes)
+            break;
+    }
+    *cut = step > 0 ? *cut + step : within.to;
     return true;
 }
 
@@ -95,7 +131,8 @@ static bool add_ranges(chunk_planner *plan, size_t file, io_source *source, sf_i
     uint64_t from = 0;
     for (uint64_t aim = within.from + plan->chunk_cost; aim < within.to; aim += plan->chunk_cost) {
         uint64_t cut = aim;
-        if (kind.format != SUFFORGE_FORMAT_RAW && !move_to_line(plan, source, within, &cut))
+        if (kind.format != SUFFORGE_FORMAT_RAW &&
+            !move_cut(plan, source, kind.format == SUFFORGE_FORMAT_FASTQ, within, &cut))
             return false;
         if (cut > from && cut < within.to) {
             add_range(plan, file, kind, (sf_range){from, cut});
@@ -106,7 +143,6 @@ static bool add_ranges(chunk_planner *plan, size_t file, io_source *source, sf_i
     return true;
 }
 
-/* FASTQ cannot be cut, since a line does not show which part of a record it is. */
 static bool add_inspected_file(chunk_planner *plan, size_t file, io_source *source) {
     const sf_input *input = plan->chunks->inputs.files[file];
     sf_input_head head = {.name = input->path, .data = plan->buffer};
@@ -114,14 +150,15 @@ static bool add_inspected_file(chunk_planner *plan, size_t file, io_source *sour
     if (!io_source_read(source, plan->buffer, SF_HEAD_BYTES, &head.bytes))
         return false;
     if (io_is_gzip(head.data, head.bytes)) {
-        add_whole_file(plan, file);
+        add_gzip_file(plan, file);
         return true;
     }
     if (!sf_detect_format(plan->job, plan->options->format, &head, &kind))
         return false;
     bool raw = kind.format == SUFFORGE_FORMAT_RAW;
     size_t first = raw ? 0 : sf_first_content(&head, kind.encoding);
-    bool by_lines = kind.format != SUFFORGE_FORMAT_FASTQ && kind.encoding == SF_UTF8;
+    bool by_lines = (kind.format != SUFFORGE_FORMAT_FASTQ || plan->chunks->cuts_fastq) &&
+                    kind.encoding == SF_UTF8;
     if (raw && head.bytes == io_min(input->stamp.size, SF_HEAD_BYTES))
         plan->chunks->least_length += input->stamp.size + 1;
     if (input->stamp.size > plan->chunk_cost && first < head.bytes && (raw || by_lines))
@@ -157,16 +194,18 @@ static size_t sum_up_inputs(chunk_planner *plan) {
         cost += cost_of(plan->job, input);
     }
     plan->chunk_cost = io_max(sf_limit(plan->job, USUAL_CHUNK), io_div_up(cost, MOST_FULL_CHUNKS));
-    /* Any two neighbours cost more than a chunk, but next to a pipe or a file's last range. */
-    return 3 * io_div_up(cost, plan->chunk_cost) + 2 * pipes + 1;
+    /* Any two neighbours cost more than a chunk, but next to a pipe, a shared file or a file's last
+     * range. */
+    size_t alone = pipes + io_min(chunks->inputs.count, MOST_SHARED_FILES);
+    return 3 * io_div_up(cost, plan->chunk_cost) + 2 * alone + 1;
 }
 
 bool sf_input_chunks_plan(sf_job *job, const sf_ingest_options *options, sf_input_chunks *chunks) {
     chunk_planner plan = {.job = job, .options = options, .chunks = chunks};
-    *chunks = (sf_input_chunks){.inputs = chunks->inputs};
+    *chunks = (sf_input_chunks){.inputs = chunks->inputs, .cuts_fastq = chunks->cuts_fastq};
     chunks->items = sf_alloc(job, sum_up_inputs(&plan) * sizeof *chunks->items);
     size_t mark = sf_mark(job);
-    plan.buffer = sf_alloc(job, SF_HEAD_BYTES);
+    plan.buffer = sf_alloc(job, CUT_BUFFER);
     plan.loads = sf_alloc(job, (size_t)job->mpi_ranks * sizeof *plan.loads);
     bool ok = chunks->items && plan.buffer && plan.loads;
     if (ok)

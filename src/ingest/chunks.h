@@ -63,6 +63,7 @@ typedef struct sf_input_chunk {
     sf_input_kind kind; /* of a range; the format is AUTO for whole files */
     sf_range bytes;     /* of a range */
     int mpi_rank;       /* that parses it */
+    bool shared;        /* it is one gzip file, for all workers together */
 
     bool
         sized; /* its symbols are counted: those of a raw range from the outset, else once parsed */
@@ -73,20 +74,23 @@ typedef struct sf_input_chunk {
     uint64_t lines_before;    /* in its file */
     uint64_t last_record_end; /* counted like `start` */
     uint64_t table_offset;    /* of its lines in records.tsv */
+    uint64_t written;         /* symbols that an attempt by all workers has left in the text */
     sf_spill waiting;         /* symbols that came before `start` was known */
     sf_spill entries;         /* its records: see table.c */
 } sf_input_chunk;
 
 typedef struct sf_input_chunks {
     sf_inputs inputs;
+    bool cuts_fastq; /* at guesses, which only the parsing proves */
+    bool has_shared;
     sf_input_chunk *items;
     size_t count;
     uint64_t input_bytes; /* of all files */
     uint64_t likely_length, least_length;
 } sf_input_chunks;
 
-/* Fills in the rest from `chunks->inputs`, in the arena, the same on every MPI rank. It reads the
- * heads of some files, and refuses a text that is sure to be too long. */
+/* Fills in the rest from `inputs` and `cuts_fastq`, in the arena, the same on every MPI rank. It
+ * reads the heads of some files, and refuses a text that is sure to be too long. */
 IO_CHECKED bool sf_input_chunks_plan(sf_job *job, const sf_ingest_options *options,
                                      sf_input_chunks *chunks);
 

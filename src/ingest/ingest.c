@@ -45,7 +45,7 @@ void sf_ingest_describe(const sf_ingested *ingested, unsigned width, sf_manifest
 
 bool sf_ingest_survey(sf_job *job, const sf_ingest_options *options, sf_input_survey *survey) {
     size_t mark = sf_mark(job);
-    sf_input_chunks chunks;
+    sf_input_chunks chunks = {0};
     bool ok = sf_inputs_preview(job, options, &chunks.inputs) &&
               sf_input_chunks_plan(job, options, &chunks);
     if (ok)
@@ -74,14 +74,14 @@ static bool open_worker(sf_ingest_state *ingest, int number) {
 static bool open_state(sf_ingest_state *ingest) {
     sf_job *job = ingest->job;
     sf_input_chunks *chunks = &ingest->chunks;
-    if (!sf_inputs_list(job, ingest->options, &chunks->inputs) ||
-        !sf_input_chunks_plan(job, ingest->options, chunks))
+    if (!sf_input_chunks_plan(job, ingest->options, chunks))
         return false;
     sf_stage_begin(job, chunks->inputs.has_pipe ? 0 : chunks->input_bytes, "read input");
     ingest->workers = sf_calloc(job, (size_t)job->threads, sizeof *ingest->workers);
     bool ok = ingest->workers != NULL;
     for (int number = 0; ok && number < job->threads; number++)
         ok = open_worker(ingest, number);
+    ok = ok && (!chunks->has_shared || sf_shared_gzip_init(ingest));
     size_t spare = sf_working_memory(job);
     return ok && sf_spill_open_scratch(&ingest->scratch, job, spare - io_min(spare, MARGIN));
 }
@@ -187,12 +187,23 @@ static void report(const sf_ingest_state *ingest, const sf_ingest_totals *totals
                 digits, plural(digits));
 }
 
+/* Collective. False also where all MPI ranks find that the inputs are miscut. */
+static bool parse_inputs(sf_ingest_state *ingest) {
+    if (!sf_text_parse(ingest))
+        return false;
+    uint64_t miscut = ingest->miscut;
+    if (!sf_combine(ingest->job, SF_MAX, &miscut, 1))
+        return false;
+    ingest->miscut = miscut;
+    return !miscut;
+}
+
 /* Collective. */
 static bool read_inputs(sf_ingest_state *ingest, sf_ingested *result, sf_ingest_totals *totals) {
     const sf_ingest_options *options = ingest->options;
     const sf_inputs *inputs = &ingest->chunks.inputs;
     uint64_t stamp = ingest->job->mpi_rank == 0 ? sf_inputs_stamp(inputs) : 0;
-    if (!sf_broadcast(ingest->job, 0, &stamp, sizeof stamp) || !sf_text_parse(ingest) ||
+    if (!sf_broadcast(ingest->job, 0, &stamp, sizeof stamp) || !parse_inputs(ingest) ||
         !share_chunks(ingest) || !sf_inputs_check_again(ingest->job, inputs) ||
         !add_totals(ingest, totals))
         return false;
@@ -211,21 +222,46 @@ static bool read_inputs(sf_ingest_state *ingest, sf_ingested *result, sf_ingest_
     return true;
 }
 
-static sf_ingest_state state_for(sf_job *job, const sf_ingest_options *options, bool writes) {
-    return (sf_ingest_state){
+/* Collective. */
+static bool attempt(sf_ingest_state *ingest, sf_ingested *result, sf_ingest_totals *totals) {
+    sf_job *job = ingest->job;
+    size_t mark = sf_mark(job);
+    bool ok = open_state(ingest);
+    if (ingest->writes)
+        ok = ok &&
+             sf_work_create(job, "text", SF_OUTPUT, ingest->chunks.likely_length, &ingest->text) &&
+             read_inputs(ingest, result, totals) && io_file_resize(&ingest->text, result->length) &&
+             sf_text_complete(ingest) && sf_table_write(ingest);
+    else
+        ok = ok && read_inputs(ingest, result, totals);
+    close_state(ingest, mark);
+    return ok;
+}
+
+/* Collective. Where a range of FASTQ does not parse, a second attempt without cuts tells a wrong
+ * guess from a damaged file. A pipe allows only that one. */
+static bool run(sf_job *job, const sf_ingest_options *options, bool writes, sf_ingest_state *ingest,
+                sf_ingested *result, sf_ingest_totals *totals) {
+    size_t mark = sf_mark(job);
+    sf_ingest_state fresh = {
         .job = job, .options = options, .writes = writes, .lock = PTHREAD_MUTEX_INITIALIZER};
+    bool ok = sf_inputs_list(job, options, &fresh.chunks.inputs);
+    *ingest = fresh;
+    ingest->chunks.cuts_fastq = ok && !fresh.chunks.inputs.has_pipe;
+    ok = ok && attempt(ingest, result, totals);
+    if (ingest->miscut && sf_alive(job) && io_file_close(&ingest->text)) {
+        sf_add_fact(job, "inputs_read_twice", fresh.chunks.inputs.count);
+        *ingest = fresh;
+        ok = attempt(ingest, result, totals);
+    }
+    sf_release(job, mark);
+    return ok;
 }
 
 bool sf_ingest(sf_job *job, const sf_ingest_options *options, sf_ingested *result) {
-    size_t mark = sf_mark(job);
-    sf_ingest_state ingest = state_for(job, options, true);
+    sf_ingest_state ingest;
     sf_ingest_totals totals = {0};
-    bool ok = open_state(&ingest) &&
-              sf_work_create(job, "text", SF_OUTPUT, ingest.chunks.likely_length, &ingest.text) &&
-              read_inputs(&ingest, result, &totals) &&
-              io_file_resize(&ingest.text, result->length) && sf_text_complete(&ingest) &&
-              sf_table_write(&ingest);
-    close_state(&ingest, mark);
+    bool ok = run(job, options, true, &ingest, result, &totals);
     ok = ok && sf_work_keep(job, &ingest.text) && sf_work_keep(job, &ingest.table) &&
          sf_warn_of_duplicate_names(job, &ingest.table, result);
     ok &= io_file_close(&ingest.text);
@@ -236,11 +272,9 @@ bool sf_ingest(sf_job *job, const sf_ingest_options *options, sf_ingested *resul
 
 bool sf_ingest_measure(sf_job *job, const sf_ingest_options *options, sf_ingested *result,
                        uint64_t *records_tsv_bytes) {
-    size_t mark = sf_mark(job);
-    sf_ingest_state ingest = state_for(job, options, false);
+    sf_ingest_state ingest;
     sf_ingest_totals totals = {0};
-    bool ok = open_state(&ingest) && read_inputs(&ingest, result, &totals);
-    close_state(&ingest, mark);
+    bool ok = run(job, options, false, &ingest, result, &totals);
     sf_stage_end(job);
     if (!ok)
         return false;

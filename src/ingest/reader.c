@@ -40,6 +40,9 @@ static bool copy_raw(sf_record_reader *reader) {
     const sf_record_sink *sink = &reader->sink;
     if (reader->scanner.origin == 0 && !sink->begin(sink->state, reader->cleaned, 0, 0))
         return false;
+    sf_block given = reader->scanner.rest;
+    if (given.bytes > 0)
+        return sink->append(sink->state, given.data, given.bytes);
     for (sf_block block; (block = sf_block_reader_next(&reader->scanner.input)).bytes > 0;)
         if (!sink->append(sink->state, block.data, block.bytes))
             return false;
@@ -57,6 +60,12 @@ static bool parse(sf_record_reader *reader) {
     default:
         return copy_raw(reader);
     }
+}
+
+bool sf_try_records(sf_record_reader *reader, sf_input_kind kind, sf_block text, uint64_t origin) {
+    reader->scanner.kind = kind;
+    sf_scanner_open_block(&reader->scanner, text, origin);
+    return parse(reader);
 }
 
 bool sf_read_records(sf_record_reader *reader, const char *path, sf_input_kind kind,

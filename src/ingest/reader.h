@@ -35,9 +35,14 @@ IO_CHECKED bool sf_record_reader_open(sf_record_reader *reader, sf_job *job,
 void sf_record_reader_close(sf_record_reader *reader);
 
 /* Reads a whole file, or standard input for "-", if the format of `kind` is AUTO. Else it reads a
- * range of a plain file: any of a raw one, or whole lines of FASTA or JSON Lines in UTF-8. Lines
- * then count from the range's start, and its first symbols may continue a record. */
+ * range of a plain file: any of a raw one, or whole lines in UTF-8. Lines then count from the
+ * range's start, and its first symbols may continue a record of FASTA. A range of FASTQ that is not
+ * whole, valid records gives false, but leaves the job alive. */
 IO_CHECKED bool sf_read_records(sf_record_reader *reader, const char *path, sf_input_kind kind,
                                 sf_range range);
+
+/* Reads such a range from memory, which it may change. Invalid text leaves the job alive. */
+IO_CHECKED bool sf_try_records(sf_record_reader *reader, sf_input_kind kind, sf_block text,
+                               uint64_t origin);
 
 #endif

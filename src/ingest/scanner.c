@@ -15,13 +15,19 @@ void sf_scanner_destroy(sf_scanner *scanner) {
     sf_block_reader_destroy(&scanner->input);
 }
 
-bool sf_scanner_open(sf_scanner *scanner, const char *path, sf_range range, sf_input_head *head) {
+void sf_scanner_open_block(sf_scanner *scanner, sf_block text, uint64_t origin) {
     scanner->next = scanner->end = scanner->decoded;
     scanner->line = 1;
-    scanner->origin = range.from;
-    scanner->rest.bytes = 0;
+    scanner->origin = origin;
+    scanner->rest = text;
     scanner->surrogate = 0;
     scanner->after_cr = false;
+    scanner->tentative = true;
+}
+
+bool sf_scanner_open(sf_scanner *scanner, const char *path, sf_range range, sf_input_head *head) {
+    sf_scanner_open_block(scanner, (sf_block){0}, range.from);
+    scanner->tentative = range.to != IO_TO_THE_END && scanner->kind.format == SUFFORGE_FORMAT_FASTQ;
     return sf_block_reader_open(&scanner->input, path, range, head);
 }
 
@@ -171,6 +177,8 @@ bool sf_refuse(const sf_scanner *scanner, const char *format, ...) {
         [SF_BY_OPTION] = "as --format says",
         [SF_BY_EXTENSION] = "for its extension; if it is not, give --format",
         [SF_BY_CONTENT] = "for its first character; --format raw takes any file as it is"};
+    if (scanner->tentative)
+        return false;
     char problem[512];
     va_list arguments;
     va_start(arguments, format);

@@ -24,6 +24,7 @@ typedef struct sf_scanner {
     uint8_t *decoded;   /* of SF_SPAN_BYTES, for UTF-16 */
     unsigned surrogate; /* the first half of a UTF-16 pair, or 0 */
     bool after_cr;
+    bool tentative; /* the text may be wrongly cut, so a refusal is not the job's failure */
 } sf_scanner;
 
 /* Takes about 1.4 MiB from the arena. The scanner then serves any number of files, and must not
@@ -36,6 +37,9 @@ void sf_scanner_destroy(sf_scanner *scanner);
 IO_CHECKED bool sf_scanner_open(sf_scanner *scanner, const char *path, sf_range range,
                                 sf_input_head *head);
 
+/* Starts on bytes in memory that began at `origin`, tentatively. `input` must be closed. */
+void sf_scanner_open_block(sf_scanner *scanner, sf_block text, uint64_t origin);
+
 /* As sf_scanner_open for a whole file, and sets `kind` by sf_detect_format. */
 IO_CHECKED bool sf_scanner_open_and_detect(sf_scanner *scanner, const char *path,
                                            sufforge_format wanted);
@@ -46,6 +50,12 @@ bool sf_scanner_refill(sf_scanner *scanner);
 IO_INLINE int sf_peek(sf_scanner *scanner) {
     return scanner->next < scanner->end || sf_scanner_refill(scanner) ? *scanner->next
                                                                       : SF_END_OF_TEXT;
+}
+
+enum { SF_CASE_BIT = 0x20 };
+
+IO_INLINE bool sf_is_letter(int byte) {
+    return (unsigned)((byte | SF_CASE_BIT) - 'a') < 26;
 }
 
 IO_INLINE bool sf_is_blank(int byte) {

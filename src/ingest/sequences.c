@@ -6,17 +6,11 @@
 typedef uint8_t byte_vector __attribute__((vector_size(16)));
 typedef uint64_t word_vector __attribute__((vector_size(16)));
 
-enum { CASE_BIT = 0x20 };
-
-IO_INLINE bool is_letter(int byte) {
-    return (unsigned)((byte | CASE_BIT) - 'a') < 26;
-}
-
 /* Copies a vector of bytes under the mask, and returns how many letters it starts with. */
 IO_INLINE size_t copy_letters(uint8_t *to, const uint8_t *from, uint8_t mask) {
     byte_vector bytes;
     memcpy(&bytes, from, sizeof bytes);
-    word_vector others = (word_vector)((bytes | CASE_BIT) - 'a' >= 26);
+    word_vector others = (word_vector)((bytes | SF_CASE_BIT) - 'a' >= 26);
     bytes &= mask;
     memcpy(to, &bytes, sizeof bytes);
     if (!(others[0] | others[1]))
@@ -38,7 +32,7 @@ static size_t clean_span(sf_record_reader *reader) {
     const uint8_t *in = scanner->next;
     const uint8_t *end = scanner->end;
     uint8_t *out = reader->cleaned;
-    uint8_t mask = reader->options.keep_case ? 0xff : (uint8_t)~CASE_BIT;
+    uint8_t mask = reader->options.keep_case ? 0xff : (uint8_t)~SF_CASE_BIT;
     uint64_t lines = 0;
     while (in < end) {
         size_t letters = copy_letters(out, in, mask);
@@ -52,7 +46,7 @@ static size_t clean_span(sf_record_reader *reader) {
         out += letters;
         if (in == end)
             break;
-        if (*in == '\n' && in + 1 < end && is_letter(in[1]))
+        if (*in == '\n' && in + 1 < end && sf_is_letter(in[1]))
             lines++;
         else if (is_other_symbol(*in, scanner->kind.evidence))
             *out++ = *in;

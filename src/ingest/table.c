@@ -70,6 +70,24 @@ bool sf_table_note(sf_ingest_worker *worker, uint64_t at, const uint8_t *name, s
             sf_spill_write(&worker->entry_cursor, escaped, noted.name_bytes));
 }
 
+bool sf_table_move(sf_spill_cursor *from, sf_spill *entries, const sf_chunk_sizes *sizes,
+                   sf_spill_cursor *to) {
+    struct {
+        table_entry entry;
+        uint8_t name[LONGEST_ESCAPED];
+    } record;
+    table_entry *entry = &record.entry;
+    bool ok = true;
+    sf_spill_start_reading(from, entries);
+    while (ok && sf_spill_read(from, entry, sizeof *entry)) {
+        entry->at += sizes->symbols;
+        entry->line += entry->line > 0 ? sizes->lines : 0;
+        ok = sf_spill_read(from, record.name, entry->name_bytes) &&
+             sf_spill_write(to, &record, sizeof *entry + entry->name_bytes);
+    }
+    return sf_spill_finish(from) && ok;
+}
+
 static uint8_t *put_number(uint8_t *out, char prefix, uint64_t value) {
     *out++ = (uint8_t)prefix;
     uint8_t *end = out + sf_decimal_digits(value);

@@ -23,9 +23,22 @@ static void count_symbols(const uint8_t *symbols, size_t count, uint64_t counts[
         counts[symbols[at]]++;
 }
 
-/* Writes symbols that have `before` others before them, over all chunks. */
-static void write_symbols(sf_ingest_worker *worker, uint64_t before, const uint8_t *symbols,
-                          size_t count) {
+bool sf_text_count(sf_ingest_worker *worker, const uint8_t *symbols, size_t count) {
+    sf_ingest_state *ingest = worker->ingest;
+    count_symbols(symbols, count, worker->totals.counts);
+    uint64_t seen = atomic_fetch_add(&ingest->symbols, count) + count; /* += crashes clang 9 */
+    return sf_check_length(ingest->job, ingest->options, seen - 1);
+}
+
+void sf_text_open_writer(sf_ingest_worker *worker) {
+    sf_ingest_state *ingest = worker->ingest;
+    if (ingest->writes)
+        io_writer_open(&worker->writer, &ingest->job->queues[worker - ingest->workers],
+                       &ingest->text, 0, worker->writer_buffer, SF_OUTPUT_BUFFER);
+}
+
+void sf_text_write(sf_ingest_worker *worker, uint64_t before, const uint8_t *symbols,
+                   size_t count) {
     size_t dropped = before == 0; /* the first record's separator */
     io_writer_seek(&worker->writer, before + dropped - 1);
     io_writer_write(&worker->writer, symbols + dropped, count - dropped);
@@ -37,7 +50,7 @@ static bool write_waiting(sf_ingest_worker *worker, sf_input_chunk *chunk) {
     sf_spill_start_reading(&worker->text_cursor, &chunk->waiting);
     for (size_t count; (count = sf_spill_take(&worker->text_cursor, SIZE_MAX, &symbols)) > 0;
          before += count)
-        write_symbols(worker, before, symbols, count);
+        sf_text_write(worker, before, symbols, count);
     bool ok = sf_spill_finish(&worker->text_cursor);
     sf_spill_clear(&chunk->waiting, &worker->ingest->scratch);
     return ok;
@@ -56,9 +69,7 @@ static bool emit_symbols(sf_ingest_worker *worker, const uint8_t *symbols, size_
     if (count == 0)
         return true;
     worker->emitted += count;
-    count_symbols(symbols, count, worker->totals.counts);
-    uint64_t seen = atomic_fetch_add(&ingest->symbols, count) + count; /* += crashes clang 9 */
-    if (!sf_check_length(ingest->job, ingest->options, seen - 1))
+    if (!sf_text_count(worker, symbols, count))
         return false;
     if (!ingest->writes)
         return true;
@@ -69,7 +80,10 @@ static bool emit_symbols(sf_ingest_worker *worker, const uint8_t *symbols, size_
     }
     if (!worker->writes_through)
         return sf_spill_write(&worker->text_cursor, symbols, count);
-    write_symbols(worker, worker->chunk->start + emitted, symbols, count);
+    size_t written = io_max(worker->chunk->written, emitted) - emitted;
+    if (written < count)
+        sf_text_write(worker, worker->chunk->start + emitted + written, symbols + written,
+                      count - written);
     return true;
 }
 
@@ -159,7 +173,9 @@ static bool parse_chunk(sf_ingest_worker *worker, sf_input_chunk *chunk) {
     chunk->sized = chunk->parsed = ok;
     advance_frontier(ingest);
     pthread_mutex_unlock(&ingest->lock);
-    return ok;
+    if (!ok && sf_alive(ingest->job) && worker->reader.scanner.tentative)
+        ingest->miscut = true;
+    return ok || ingest->miscut;
 }
 
 /* Prefers a parsed chunk that can be written now, so that its spilled pages are free for the next.
@@ -176,7 +192,7 @@ static sf_input_chunk *claim(sf_ingest_state *ingest, bool *parsed) {
         found = chunk->waiting.bytes > 0 ? chunk : NULL;
     }
     *parsed = found != NULL;
-    for (; !found && ingest->next_to_parse < ingest->chunks.count; ingest->next_to_parse++)
+    for (; !found && ingest->next_to_parse < ingest->parse_end; ingest->next_to_parse++)
         if (chunks[ingest->next_to_parse].mpi_rank == ingest->job->mpi_rank)
             found = &chunks[ingest->next_to_parse];
     pthread_mutex_unlock(&ingest->lock);
@@ -187,23 +203,41 @@ static void work(void *state, int number) {
     sf_ingest_state *ingest = state;
     sf_job *job = ingest->job;
     sf_ingest_worker *worker = &ingest->workers[number];
-    if (ingest->writes)
-        io_writer_open(&worker->writer, &job->queues[number], &ingest->text, 0,
-                       worker->writer_buffer, SF_OUTPUT_BUFFER);
+    sf_text_open_writer(worker);
     sf_block_reader_want_help(&worker->reader.scanner.input, true);
     bool parsed;
-    for (sf_input_chunk *chunk; sf_alive(job) && (chunk = claim(ingest, &parsed));)
+    for (sf_input_chunk *chunk;
+         sf_alive(job) && !ingest->miscut && (chunk = claim(ingest, &parsed));) {
         if (!sf_succeeded(job, parsed ? write_waiting(worker, chunk) : parse_chunk(worker, chunk)))
             break;
+        sf_end_task(job, number);
+    }
     sf_block_reader_want_help(&worker->reader.scanner.input, false);
     if (io_writer_close(&worker->writer))
         for (int other = 0; other < job->threads; other++)
             sf_block_reader_help(&ingest->workers[other].reader.scanner.input);
 }
 
-bool sf_text_parse(sf_ingest_state *ingest) {
+static bool parse_up_to(sf_ingest_state *ingest, size_t end) {
+    ingest->parse_end = end;
     advance_frontier(ingest);
-    return sf_on_workers(ingest->job, work, ingest);
+    return ingest->next_to_parse == end || sf_on_workers(ingest->job, work, ingest);
+}
+
+bool sf_text_parse(sf_ingest_state *ingest) {
+    for (size_t i = 0; ingest->shared && i < ingest->chunks.count; i++) {
+        sf_input_chunk *chunk = &ingest->chunks.items[i];
+        if (!chunk->shared || chunk->mpi_rank != ingest->job->mpi_rank)
+            continue;
+        if (!parse_up_to(ingest, i))
+            return false;
+        if (ingest->miscut)
+            return true;
+        if (!sf_shared_gzip_parse(ingest, chunk, has_start(ingest, chunk)))
+            return false;
+        ingest->next_to_parse += chunk->parsed;
+    }
+    return parse_up_to(ingest, ingest->chunks.count);
 }
 
 bool sf_text_complete(sf_ingest_state *ingest) {

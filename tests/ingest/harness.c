@@ -118,6 +118,9 @@ void attempt(ingest_trial *run) {
     workbench_open(job);
     bool ok = sf_ingest(job, &run->options, &run->result);
     run->status = job->status;
+    run->read_twice = false;
+    for (size_t i = 0; i < job->stages.fact_count; i++)
+        run->read_twice |= strcmp(job->stages.facts[i].name, "inputs_read_twice") == 0;
     memcpy(run->message, job->message, sizeof run->message);
     cr_assert_eq(ok, run->status == SUFFORGE_OK, "%s", run->message);
     if (ok)

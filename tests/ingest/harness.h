@@ -49,6 +49,7 @@ typedef struct ingest_trial {
     char message[SF_MESSAGE_BYTES];
     char notice[SF_MESSAGE_BYTES], warning[SF_MESSAGE_BYTES]; /* the last of each */
     int warnings;
+    bool read_twice; /* some input, since sharing it failed */
     sf_ingested result;
 } ingest_trial;
 
