@@ -102,7 +102,8 @@ static uint64_t ulimit_of(int resource) {
     return limited ? limit.rlim_cur : SF_UNLIMITED;
 }
 
-static uint64_t free_address_space(uint64_t page) {
+uint64_t sf_free_address_space(void) {
+    uint64_t page = (uint64_t)sysconf(_SC_PAGESIZE);
     uint64_t limit = io_min(ulimit_of(RLIMIT_AS), ulimit_of(RLIMIT_DATA));
     if (limit == SF_UNLIMITED)
         return limit;
@@ -167,7 +168,7 @@ sf_limits sf_limits_read(const char *root) {
                         .node_memory = SF_UNLIMITED,
                         .own_memory = SF_UNLIMITED,
                         .own_cpus = openmp_cpus(),
-                        .address_space = free_address_space(page),
+                        .address_space = sf_free_address_space(),
                         .thread_stack = thread_stack()};
     limits.spare_threads = limits.address_space / address_space_per_thread(&limits);
     sf_scheduler_apply(&limits);

@@ -26,6 +26,9 @@ typedef struct sf_limits {
  * the cgroups and the kernel under `root`, which is "" but in tests. */
 sf_limits sf_limits_read(const char *root);
 
+/* The member `address_space` alone, which reads no file unless there is a limit. */
+uint64_t sf_free_address_space(void);
+
 typedef struct sf_resources {
     uint64_t memory;
     int threads;

@@ -18,7 +18,7 @@ size_t sf_probe_reserve(const sf_job *job) {
 /* Under ulimit -v the arena has taken most of the address space, and threads need the rest. */
 static bool may_map(const sf_job *job, uint64_t bytes, size_t reserve) {
     return !job->config.tuning.on_disk && bytes + reserve <= sf_available(job) &&
-           bytes <= sf_limits_read("").address_space / 4;
+           bytes <= sf_free_address_space() / 4;
 }
 
 bool sf_probe_open(sf_probe *probe, sf_job *job, io_file *file, size_t reserve) {
