@@ -34,7 +34,7 @@ typedef struct sufforge_count_options {
     size_t size;
     const char *index;
     const sufforge_patterns *patterns;
-    const char *algorithm; /* "binary", the default, or "backward", after sufforge_add_bwt */
+    const char *algorithm; /* NULL to choose; "binary", "sweep", or "backward" after a BWT */
     sufforge_count_fn receive;
     void *user;
 } sufforge_count_options;

@@ -26,7 +26,7 @@ typedef struct search_arguments {
 static const cli_option COUNT_OPTIONS[] = {
     PATTERN_OPTIONS,
     {"algorithm", "NAME", cli_read_text, AT(algorithm),
-     "binary (the default), or backward, which needs 'sufforge bwt'", 0},
+     "auto, binary, sweep, or backward after 'sufforge bwt'", 0},
     {0},
 };
 

@@ -155,5 +155,5 @@ static void search_all(const void *state, const sf_query *queries, size_t count,
         search_interleaved(state, queries + at, io_min(SF_INTERLEAVED, count - at), rows + at);
 }
 
-const sf_search_method SF_BACKWARD_SEARCH = {"backward", sizeof(fm_index), open_backward,
-                                             prepare,    search_all,       close_backward};
+const sf_search_method SF_BACKWARD_SEARCH = {"backward", sizeof(fm_index), open_backward, prepare,
+                                             search_all, close_backward,   NULL};

@@ -52,28 +52,25 @@ static bool prepare(void *state, uint64_t total) {
     return sf_sampled_keys_refine(&self->samples, total);
 }
 
-IO_INLINE size_t common_prefix(const uint8_t *a, const uint8_t *b, size_t bytes) {
-    size_t at = 0;
-    for (; at + 8 <= bytes; at += 8) {
-        uint64_t difference = io_load64(a + at) ^ io_load64(b + at);
-        if (difference)
-            return at + (size_t)__builtin_ctzll(difference) / 8;
-    }
-    while (at < bytes && a[at] == b[at])
-        at++;
-    return at;
+/* The sampled keys save the first steps, and the last ones share a read of `sa`. */
+static uint64_t reads_of_each(const void *state, uint64_t total) {
+    const binary_index *self = state;
+    uint64_t keys = io_max(io_min(total, self->samples.capacity), 1);
+    uint64_t rows = self->arrays->length / keys;
+    uint64_t of_text = io_bits_for(rows) + 2;
+    uint64_t of_sa = io_bits_for(rows * self->arrays->width / CACHED_BYTES) + 1;
+    return (self->text.mapped ? 0 : of_text) + (self->sa.mapped ? 0 : of_sa);
 }
 
 /* Below 0 if the suffix sorts before all that start with the query, 0 if it is one of them. */
 IO_INLINE int compare(const binary_index *self, uint64_t position, sf_query query, uint8_t *spare) {
-    const uint8_t *code = self->arrays->order.code;
     size_t length = io_min(query.length, self->arrays->length - position);
     for (size_t done = 0; done < length; done += COMPARED_BYTES) {
         size_t bytes = io_min(COMPARED_BYTES, length - done);
         const uint8_t *suffix = sf_probe_read(&self->text, position + done, bytes, spare);
-        size_t same = common_prefix(suffix, query.symbols + done, bytes);
-        if (same < bytes)
-            return code[suffix[same]] - code[query.symbols[done + same]];
+        int order = sf_compare_symbols(&self->arrays->order, suffix, query.symbols + done, bytes);
+        if (order != 0)
+            return order;
     }
     return length < query.length ? -1 : 0;
 }
@@ -181,5 +178,5 @@ static void search_all(const void *state, const sf_query *queries, size_t count,
     }
 }
 
-const sf_search_method SF_BINARY_SEARCH = {"binary", sizeof(binary_index), open_binary,
-                                           prepare,  search_all,           close_binary};
+const sf_search_method SF_BINARY_SEARCH = {"binary",   sizeof(binary_index), open_binary,  prepare,
+                                           search_all, close_binary,         reads_of_each};

@@ -1,16 +1,20 @@
 #include "search/finder.h"
+#include "search/patterns.h"
 #include "search/search.h"
 
 static bool count_batches(sf_finder *finder, sf_patterns *patterns,
                           const sufforge_count_options *options) {
     sf_job *job = finder->job;
-    sf_range *rows = sf_alloc(job, patterns->capacity * sizeof *rows);
-    while (rows && sf_patterns_next(patterns) && sf_find(finder, patterns, rows))
-        for (size_t i = 0; i < patterns->count; i++)
-            if (!sf_received(job, options->receive(options->user, &patterns->given[i],
-                                                   rows[i].to - rows[i].from)))
+    while (sf_patterns_next(patterns) && sf_find(finder, &patterns->batch)) {
+        for (size_t i = 0; i < patterns->count; i++) {
+            sufforge_pattern given = sf_pattern_given(patterns, i);
+            sf_range rows = patterns->batch.rows[i];
+            if (!sf_received(job, options->receive(options->user, &given, rows.to - rows.from)))
                 return false;
-    sf_add_fact(job, "patterns", finder->total);
+        }
+    }
+    sf_add_fact(job, "patterns", finder->probed + finder->swept);
+    sf_add_fact(job, "swept_patterns", finder->swept);
     return sf_alive(job);
 }
 
@@ -18,7 +22,9 @@ bool sf_count(sf_job *job, sf_index *index, const sufforge_count_options *option
     sf_finder finder;
     sf_patterns patterns = {0};
     bool ok = sf_finder_open(&finder, job, index, options->algorithm) &&
-              sf_patterns_open(&patterns, job, options->patterns, &index->manifest) &&
+              sf_patterns_open(&patterns, job, options->patterns, &index->manifest,
+                               (sf_batching){finder.capacity,
+                                             finder.may_sweep ? sf_available(job) : 0, false}) &&
               count_batches(&finder, &patterns, options);
     sf_patterns_close(&patterns);
     sf_finder_close(&finder);

@@ -4,22 +4,49 @@
 
 #define TASK_QUERIES ((size_t)1024)
 
+/* More would only push a batch out of the processor's cache. */
+#define MOST_PROBED ((size_t)1 << 16)
+
+/* In bytes of sequential reading. A probe that misses the page cache costs far more, and one that
+ * hits costs less. */
+#define PROBE_COST (4 * SF_KIB)
+
+#define SWEEP_NAME "sweep"
+
+static bool is_auto(const char *name) {
+    return !name || strcmp(name, "auto") == 0;
+}
+
 static const sf_search_method *method_named(sf_job *job, const char *name) {
-    if (!name || strcmp(name, "auto") == 0 || strcmp(name, SF_BINARY_SEARCH.name) == 0)
+    if (is_auto(name) || strcmp(name, SF_BINARY_SEARCH.name) == 0 || strcmp(name, SWEEP_NAME) == 0)
         return &SF_BINARY_SEARCH;
     if (strcmp(name, SF_BACKWARD_SEARCH.name) == 0)
         return &SF_BACKWARD_SEARCH;
-    sf_fail(job, SUFFORGE_ERROR_USAGE, "no search algorithm is named '%s'; choose from %s, %s",
-            name, SF_BINARY_SEARCH.name, SF_BACKWARD_SEARCH.name);
+    sf_fail(job, SUFFORGE_ERROR_USAGE,
+            "no search algorithm is named '%s'; choose from %s, %s, " SWEEP_NAME, name,
+            SF_BINARY_SEARCH.name, SF_BACKWARD_SEARCH.name);
     return NULL;
 }
 
 bool sf_finder_open(sf_finder *finder, sf_job *job, sf_index *index, const char *algorithm) {
-    *finder = (sf_finder){.job = job, .method = method_named(job, algorithm)};
-    if (!finder->method)
+    const sf_search_method *method = method_named(job, algorithm);
+    *finder = (sf_finder){.job = job, .method = method, .capacity = sf_limit(job, MOST_PROBED)};
+    if (!method)
         return false;
-    finder->state = sf_calloc(job, 1, finder->method->state_bytes);
-    return finder->state && finder->method->open(finder->state, job, index);
+    finder->state = sf_calloc(job, 1, method->state_bytes);
+    if (!finder->state || !method->open(finder->state, job, index))
+        return false;
+    if (index->arrays.length == 0)
+        return true;
+    finder->must_sweep = algorithm && strcmp(algorithm, SWEEP_NAME) == 0;
+    finder->may_sweep =
+        finder->must_sweep || (is_auto(algorithm) && method->reads(finder->state, 1) > 0);
+    if (!finder->may_sweep)
+        return true;
+    if (!sf_row_sweep_open(&finder->sweep, job, &index->arrays))
+        return false;
+    finder->capacity = sf_limit(job, sf_row_sweep_capacity(&finder->sweep));
+    return true;
 }
 
 void sf_finder_close(sf_finder *finder) {
@@ -31,8 +58,7 @@ void sf_finder_close(sf_finder *finder) {
 
 typedef struct batch_search {
     const sf_finder *finder;
-    const sf_patterns *batch;
-    sf_range *rows;
+    const sf_query_batch *batch;
     uint64_t tasks;
 } batch_search;
 
@@ -41,14 +67,28 @@ static bool find_part(void *state, int worker, uint64_t task) {
     const batch_search *all = state;
     sf_range part = sf_part(all->batch->count, task, all->tasks);
     all->finder->method->search(all->finder->state, all->batch->queries + part.from,
-                                part.to - part.from, all->rows + part.from);
+                                part.to - part.from, all->batch->rows + part.from);
     return true;
 }
 
-bool sf_find(sf_finder *finder, const sf_patterns *batch, sf_range *rows) {
-    batch_search all = {finder, batch, rows,
-                        io_div_up(batch->count, io_min(TASK_QUERIES, batch->capacity / 4 + 1))};
-    finder->total += batch->count;
-    return finder->method->prepare(finder->state, finder->total) &&
+static bool probe(sf_finder *finder, const sf_query_batch *batch) {
+    batch_search all = {finder, batch,
+                        io_div_up(batch->count, io_min(TASK_QUERIES, finder->capacity / 4 + 1))};
+    finder->probed += batch->count;
+    return finder->method->prepare(finder->state, finder->probed) &&
            sf_parallel_local(finder->job, (sf_range){0, all.tasks}, find_part, &all);
+}
+
+static bool is_sweep_cheaper(const sf_finder *finder, const sf_query_batch *batch) {
+    uint64_t reads = finder->method->reads(finder->state, finder->probed + batch->count);
+    return sf_row_sweep_cost(&finder->sweep, batch) < batch->count * reads * PROBE_COST;
+}
+
+bool sf_find(sf_finder *finder, const sf_query_batch *batch) {
+    if (batch->count == 0)
+        return true;
+    if (!finder->must_sweep && !(finder->may_sweep && is_sweep_cheaper(finder, batch)))
+        return probe(finder, batch);
+    finder->swept += batch->count;
+    return sf_row_sweep_find(&finder->sweep, batch);
 }

@@ -3,6 +3,7 @@
 #include "index/records.h"
 #include "search/finder.h"
 #include "search/hits.h"
+#include "search/patterns.h"
 #include "search/search.h"
 #include "search/selection.h"
 
@@ -12,7 +13,6 @@ typedef struct locating {
     const sufforge_locate_options *options;
     sf_finder finder;
     sf_patterns patterns;
-    sf_range *rows[SF_STRANDS]; /* of each pattern of the batch; NULL for a strand not asked for */
     sf_selector selector;
     sf_pattern_store store;
     uint64_t pattern_id; /* of the pattern whose hits are being gathered */
@@ -27,22 +27,19 @@ static bool gather_key(void *state, uint64_t key) {
 }
 
 static bool gather_pattern(locating *self, size_t pattern) {
-    sf_matches matches = {{self->rows[0][pattern]}};
-    if (self->rows[1])
-        matches.rows[1] = self->rows[1][pattern];
+    const sf_patterns *patterns = &self->patterns;
+    sf_matches matches = {0};
+    for (size_t strand = 0; strand < patterns->strands; strand++)
+        matches.rows[strand] = patterns->batch.rows[pattern * patterns->strands + strand];
+    sufforge_pattern given = sf_pattern_given(patterns, pattern);
     return sf_match_count(&matches) == 0 ||
-           (sf_pattern_store_add(&self->store, &self->patterns.given[pattern], &self->pattern_id) &&
+           (sf_pattern_store_add(&self->store, &given, &self->pattern_id) &&
             sf_select(&self->selector, &matches, gather_key, self));
 }
 
 static bool gather_batch(locating *self) {
-    sf_patterns *batch = &self->patterns;
-    const uint64_t *counts = self->arrays->counts;
-    bool rna = counts['U'] + counts['u'] > counts['T'] + counts['t'];
-    bool ok = sf_find(&self->finder, batch, self->rows[0]) &&
-              (!self->rows[1] || (sf_patterns_reverse_complement(batch, rna) &&
-                                  sf_find(&self->finder, batch, self->rows[1])));
-    for (size_t i = 0; ok && i < batch->count; i++)
+    bool ok = sf_find(&self->finder, &self->patterns.batch);
+    for (size_t i = 0; ok && i < self->patterns.count; i++)
         ok = gather_pattern(self, i);
     return ok;
 }
@@ -62,10 +59,12 @@ static bool report_hit(void *state, sf_hit hit) {
 
 static bool open_buffers(locating *self, const sf_index *index) {
     sf_job *job = self->job;
-    size_t rows_bytes = self->patterns.capacity * sizeof(sf_range);
-    self->rows[0] = sf_alloc(job, rows_bytes);
-    self->rows[1] = self->options->both_strands ? sf_alloc(job, rows_bytes) : NULL;
-    if (!sf_selector_open(&self->selector, job, self->arrays, self->options->most) ||
+    sf_batching batching = {self->finder.capacity,
+                            self->finder.may_sweep ? sf_available(job) / 2 : 0,
+                            self->options->both_strands};
+    if (!sf_patterns_open(&self->patterns, job, self->options->patterns, &index->manifest,
+                          batching) ||
+        !sf_selector_open(&self->selector, job, self->arrays, self->options->most) ||
         !sf_records_open(job, index, &self->records) || !sf_pattern_store_open(&self->store, job))
         return false;
     sf_job_plan(job, self->arrays->length);
@@ -74,13 +73,12 @@ static bool open_buffers(locating *self, const sf_index *index) {
 
 bool sf_locate(sf_job *job, sf_index *index, const sufforge_locate_options *options) {
     locating self = {.job = job, .arrays = &index->arrays, .options = options};
-    bool ok = sf_finder_open(&self.finder, job, index, NULL) &&
-              sf_patterns_open(&self.patterns, job, options->patterns, &index->manifest) &&
-              open_buffers(&self, index);
+    bool ok = sf_finder_open(&self.finder, job, index, NULL) && open_buffers(&self, index);
     while (ok && sf_patterns_next(&self.patterns))
         ok = gather_batch(&self);
     ok = ok && sf_alive(job) && sf_hits_drain(&self.hits, report_hit, &self);
     sf_add_fact(job, "hits", self.hits.total);
+    sf_add_fact(job, "swept_patterns", self.finder.swept);
     sf_hits_close(&self.hits);
     sf_pattern_store_close(&self.store);
     sf_records_close(&self.records);

@@ -1,9 +1,6 @@
 #include "search/patterns.h"
 
-#define MOST_PATTERNS ((size_t)1 << 16)
-
-/* A batch ends here, or at half of its room, so that the rest can hold any one pattern. */
-#define AMPLE_BYTES (4 * SF_MIB)
+#define SMALL_BATCH_BYTES (8 * SF_MIB)
 
 #define FORMAT_REMEDY "; --format raw takes each line as a pattern"
 
@@ -22,54 +19,95 @@ static bool check_strings(sf_job *job, const sufforge_patterns *source, size_t *
     return true;
 }
 
+/* The IUPAC codes, in both cases. Any other byte gets 0. */
+static void list_complements(bool rna, uint8_t complement[256]) {
+    const char *codes = "ACGTURYKMBVDHSWN";
+    const char *opposites = rna ? "UGCAAYRMKVBHDSWN" : "TGCAAYRMKVBHDSWN";
+    memset(complement, 0, 256);
+    for (size_t i = 0; codes[i]; i++) {
+        complement[(uint8_t)codes[i]] = (uint8_t)opposites[i];
+        complement[codes[i] - 'A' + 'a'] = (uint8_t)(opposites[i] - 'A' + 'a');
+    }
+}
+
+/* Of a pattern's symbols, at most. */
+static size_t copies_of(const sf_patterns *patterns) {
+    return patterns->strands + patterns->upper_case;
+}
+
+static size_t array_bytes(const sf_patterns *patterns, size_t count) {
+    return count * patterns->strands * SF_QUERY_BYTES;
+}
+
+static void size_buffer(sf_patterns *patterns, size_t wanted, size_t string_bytes) {
+    const sufforge_patterns *source = patterns->source;
+    size_t memory = sf_available(patterns->job);
+    size_t copies = copies_of(patterns);
+    size_t size = wanted ? io_min(wanted, memory - io_min(memory, 2 * IO_ALIGN)) : memory / 4;
+    patterns->size = io_align_down(size);
+    patterns->longest = io_min(memory / 24, patterns->size / 2 / copies);
+    patterns->enough = patterns->size - copies * patterns->longest -
+                       io_min(array_bytes(patterns, 1), patterns->size / 2);
+    size_t of_strings = copies * string_bytes + array_bytes(patterns, source->count + 1);
+    if (!source->file && of_strings < patterns->size) /* a quick search touches little memory */
+        patterns->size = patterns->enough = io_align_up(of_strings);
+    if (!wanted)
+        patterns->enough = io_min(patterns->enough, SMALL_BATCH_BYTES);
+}
+
 bool sf_patterns_open(sf_patterns *patterns, sf_job *job, const sufforge_patterns *source,
-                      const sf_manifest *manifest) {
-    size_t memory = sf_available(job);
+                      const sf_manifest *manifest, sf_batching batching) {
+    const uint64_t *counts = manifest->counts;
+    size_t strands = batching.both_strands ? 2 : 1;
     size_t string_bytes = 0;
-    *patterns = (sf_patterns){.capacity = sf_limit(job, io_min(memory / 1024, MOST_PATTERNS)),
-                              .room = memory / 12,
+    *patterns = (sf_patterns){.strands = strands,
                               .job = job,
                               .source = source,
-                              .upper_case = manifest->upper_cased};
+                              .upper_case = manifest->upper_cased,
+                              .capacity = io_max(batching.queries / strands, 1)};
     if ((unsigned)source->format > SUFFORGE_FORMAT_FASTQ)
         return sf_fail(job, SUFFORGE_ERROR_USAGE, "a file of patterns is raw, FASTA or FASTQ");
-    if (!check_strings(job, source, &string_bytes))
+    if (!check_strings(job, source, &string_bytes) ||
+        (source->file &&
+         !sf_lines_open(&patterns->scanner, job, source->file, source->format, "search")))
         return false;
-    if (!source->file) { /* a quick search touches little memory */
-        patterns->capacity = io_min(patterns->capacity, source->count);
-        patterns->room = io_min(patterns->room, 2 * string_bytes);
-    }
-    patterns->given = sf_alloc(job, patterns->capacity * sizeof *patterns->given);
-    patterns->queries = sf_alloc(job, patterns->capacity * sizeof *patterns->queries);
-    patterns->bytes = sf_alloc(job, patterns->room);
-    patterns->folded = sf_alloc(job, patterns->room);
-    return sf_alive(job) && (!source->file || sf_lines_open(&patterns->scanner, job, source->file,
-                                                            source->format, "search"));
+    list_complements(counts['U'] + counts['u'] > counts['T'] + counts['t'], patterns->complement);
+    size_buffer(patterns, batching.memory, string_bytes);
+    patterns->bytes = sf_alloc(job, patterns->size);
+    return patterns->bytes != NULL;
 }
 
 void sf_patterns_close(sf_patterns *patterns) {
     sf_scanner_destroy(&patterns->scanner);
 }
 
-static bool append(sf_patterns *patterns, const void *data, size_t bytes) {
-    if (bytes > patterns->room - patterns->used)
-        return sf_fail(patterns->job, SUFFORGE_ERROR_MEMORY,
-                       "a pattern is longer than the %zu symbols that this budget allows; raise "
-                       "--memory",
-                       patterns->room / 2);
-    memcpy(patterns->bytes + patterns->used, data, bytes);
+/* Makes room for more of the pattern that is being read. */
+static char *extend(sf_patterns *patterns, size_t bytes) {
+    if (patterns->used + bytes + array_bytes(patterns, patterns->count + 1) > patterns->size) {
+        sf_fail(patterns->job, SUFFORGE_ERROR_MEMORY,
+                "a pattern is longer than the %zu symbols that this budget allows; raise --memory",
+                patterns->longest);
+        return NULL;
+    }
     patterns->used += bytes;
-    return true;
+    return patterns->bytes + patterns->used - bytes;
+}
+
+static bool append(sf_patterns *patterns, const void *data, size_t bytes) {
+    char *end = extend(patterns, bytes);
+    if (end)
+        memcpy(end, data, bytes);
+    return end != NULL;
 }
 
 /* Ends the name of the pattern that is being read, and begins its symbols. */
 static bool end_name(sf_patterns *patterns) {
-    patterns->given[patterns->count].symbols = patterns->bytes + patterns->used + 1;
+    patterns->symbols_at = patterns->used + 1;
     return append(patterns, "", 1);
 }
 
 static size_t symbols_so_far(const sf_patterns *patterns) {
-    return (size_t)(patterns->bytes + patterns->used - patterns->given[patterns->count].symbols);
+    return patterns->used - patterns->symbols_at;
 }
 
 static bool read_string(sf_patterns *patterns) {
@@ -162,59 +200,71 @@ static bool read_pattern(sf_patterns *patterns) {
     return has_headers ? read_record(patterns) : read_line(patterns);
 }
 
-static void fold(const char *restrict from, uint8_t *restrict to, size_t bytes, bool upper_case) {
-    uint8_t shift = upper_case ? 'a' - 'A' : 0;
-    for (size_t i = 0; i < bytes; i++)
-        to[i] = (uint8_t)(from[i] >= 'a' && from[i] <= 'z' ? from[i] - shift : from[i]);
+IO_INLINE bool is_lower(uint8_t symbol) {
+    return (uint8_t)(symbol - 'a') <= 'z' - 'a';
 }
 
+/* Makes a query of the symbols that have just been read. Few need a copy. */
+static bool fold(sf_patterns *patterns, sf_query *query) {
+    const uint8_t *given = (const uint8_t *)patterns->bytes + patterns->symbols_at;
+    size_t length = symbols_so_far(patterns);
+    uint8_t has_lower = 0;
+    *query = (sf_query){given, length};
+    if (!patterns->upper_case)
+        return true;
+    for (size_t i = 0; i < length; i++)
+        has_lower |= (uint8_t)is_lower(given[i]);
+    if (!has_lower)
+        return true;
+    uint8_t *folded = (uint8_t *)extend(patterns, length);
+    if (!folded)
+        return false;
+    for (size_t i = 0; i < length; i++)
+        folded[i] = (uint8_t)(is_lower(given[i]) ? given[i] - ('a' - 'A') : given[i]);
+    query->symbols = folded;
+    return true;
+}
+
+static bool reverse_complement(sf_patterns *patterns, sf_query forward, sf_query *reverse) {
+    uint8_t *symbols = (uint8_t *)extend(patterns, forward.length);
+    if (!symbols)
+        return false;
+    *reverse = (sf_query){symbols, forward.length};
+    for (size_t i = 0; i < forward.length; i++)
+        symbols[i] = patterns->complement[forward.symbols[forward.length - 1 - i]];
+    return !memchr(symbols, 0, forward.length) ||
+           sf_fail(patterns->job, SUFFORGE_ERROR_INPUT,
+                   "the pattern '%.*s' has no reverse complement; use IUPAC nucleotide codes, or "
+                   "leave out --both-strands",
+                   (int)io_min(forward.length, 80), patterns->bytes + patterns->symbols_at);
+}
+
+static bool has_room(const sf_patterns *patterns) {
+    return patterns->count == 0 ||
+           (patterns->count < patterns->capacity &&
+            patterns->used + array_bytes(patterns, patterns->count) < patterns->enough);
+}
+
+/* The queries grow down from the buffer's end, and are then turned round. */
 bool sf_patterns_next(sf_patterns *patterns) {
-    size_t enough = io_min(patterns->room / 2, AMPLE_BYTES);
+    sf_query *end = (sf_query *)(void *)(patterns->bytes + patterns->size);
+    sf_query *first = end;
     patterns->count = patterns->used = 0;
-    for (; patterns->count < patterns->capacity && patterns->used < enough; patterns->count++) {
-        sufforge_pattern *pattern = &patterns->given[patterns->count];
-        pattern->name = patterns->bytes + patterns->used;
-        if (!read_pattern(patterns))
-            break;
-        pattern->length = symbols_so_far(patterns);
-        patterns->queries[patterns->count] =
-            (sf_query){patterns->folded + (pattern->symbols - patterns->bytes), pattern->length};
-    }
-    fold(patterns->bytes, patterns->folded, patterns->used, patterns->upper_case);
-    return sf_alive(patterns->job) && patterns->count > 0;
-}
-
-/* The IUPAC codes, in both cases. Any other byte gets 0. */
-static void list_complements(bool rna, uint8_t complement[256]) {
-    const char *codes = "ACGTURYKMBVDHSWN";
-    const char *opposites = rna ? "UGCAAYRMKVBHDSWN" : "TGCAAYRMKVBHDSWN";
-    memset(complement, 0, 256);
-    for (size_t i = 0; codes[i]; i++) {
-        complement[(uint8_t)codes[i]] = (uint8_t)opposites[i];
-        complement[codes[i] - 'A' + 'a'] = (uint8_t)(opposites[i] - 'A' + 'a');
-    }
-}
-
-static bool reverse_complement(sf_query query, const uint8_t complement[256]) {
-    for (size_t left = 0, right = query.length - 1; 2 * left < query.length; left++, right--) {
-        uint8_t first = complement[query.symbols[right]];
-        uint8_t last = complement[query.symbols[left]];
-        if (!first || !last)
+    for (; has_room(patterns) && read_pattern(patterns); patterns->count++) {
+        first -= patterns->strands;
+        sf_query *forward = first + patterns->strands - 1;
+        if (!fold(patterns, forward) ||
+            (forward > first && !reverse_complement(patterns, *forward, first)))
             return false;
-        query.symbols[left] = first;
-        query.symbols[right] = last;
     }
-    return true;
-}
-
-bool sf_patterns_reverse_complement(sf_patterns *patterns, bool rna) {
-    uint8_t complement[256];
-    list_complements(rna, complement);
-    for (size_t i = 0; i < patterns->count; i++)
-        if (!reverse_complement(patterns->queries[i], complement))
-            return sf_fail(patterns->job, SUFFORGE_ERROR_INPUT,
-                           "the pattern '%.*s' has no reverse complement; use IUPAC nucleotide "
-                           "codes, or leave out --both-strands",
-                           (int)io_min(patterns->given[i].length, 80), patterns->given[i].symbols);
-    return true;
+    size_t count = (size_t)(end - first);
+    for (size_t i = 0; i < count / 2; i++) {
+        sf_query kept = first[i];
+        first[i] = first[count - 1 - i];
+        first[count - 1 - i] = kept;
+    }
+    sf_range *rows = (sf_range *)(void *)first - count;
+    patterns->batch =
+        (sf_query_batch){first, count, rows, (uint64_t *)(void *)rows - SF_SPARE_WORDS * count};
+    return sf_alive(patterns->job) && count > 0;
 }

@@ -5,40 +5,51 @@
 #include "extsort/spill.h"
 #include "index/manifest.h"
 #include "search/lines.h"
+#include "search/queries.h"
 
-/* What is searched for: a pattern in the text's case, followed by at least 8 readable bytes. */
-typedef struct sf_query {
-    uint8_t *symbols;
-    size_t length;
-} sf_query;
+typedef struct sf_batching {
+    size_t queries; /* the most in a batch */
+    size_t memory;  /* to fill; 0 for small batches, within a quarter of what is left */
+    bool both_strands;
+} sf_batching;
 
 /* All zero is closed. An open one must not move. */
 typedef struct sf_patterns {
-    sufforge_pattern *given; /* the batch; each one's name lies just before its symbols */
-    sf_query *queries;
-    size_t count, capacity;
-    size_t room; /* the most bytes of a batch's names and symbols */
+    size_t count;   /* in the batch */
+    size_t strands; /* the queries of each: itself, and then perhaps its reverse complement */
+    sf_query_batch batch;
 
     sf_job *job;
     const sufforge_patterns *source;
     size_t strings_taken;
     sf_scanner scanner; /* of the file */
     bool upper_case;
+    uint8_t complement[256]; /* of each byte; 0 where there is none */
+
+    /* One buffer serves short and long patterns alike. From its start lie each pattern's name, its
+     * symbols, and its queries where they differ from those. The batch's arrays lie at its end. */
     char *bytes;
-    uint8_t *folded;
-    size_t used;
+    size_t size, used;
+    size_t symbols_at;       /* of the pattern that is being read */
+    size_t capacity, enough; /* a batch ends at so many patterns, or bytes with its arrays */
+    size_t longest;          /* a pattern of this length, with its name, fits in any batch */
 } sf_patterns;
 
-/* Takes up to a quarter of the memory that is left. Close it whether or not this succeeds. */
+/* Close it whether or not this succeeds. */
 IO_CHECKED bool sf_patterns_open(sf_patterns *patterns, sf_job *job,
-                                 const sufforge_patterns *source, const sf_manifest *manifest);
+                                 const sufforge_patterns *source, const sf_manifest *manifest,
+                                 sf_batching batching);
 void sf_patterns_close(sf_patterns *patterns);
 
 /* Replaces the batch. False at the end, and on failure: ask sf_alive. */
 IO_CHECKED bool sf_patterns_next(sf_patterns *patterns);
 
-/* Turns the batch's queries into their reverse complements, in RNA or in DNA. */
-IO_CHECKED bool sf_patterns_reverse_complement(sf_patterns *patterns, bool rna);
+/* A pattern of the batch, as it was given. */
+IO_INLINE sufforge_pattern sf_pattern_given(const sf_patterns *patterns, size_t number) {
+    const sf_query *own = patterns->batch.queries + number * patterns->strands;
+    const char *name = number ? (const char *)own[-1].symbols + own[-1].length : patterns->bytes;
+    return (sufforge_pattern){name + (*name ? strlen(name) : 0) + 1, own->length, name};
+}
 
 /* A store keeps the patterns that have hits in a spill buffer, until the hits are listed. A
  * pattern's id is its offset there, so ids rise in the order in which the patterns were added.

@@ -13,11 +13,11 @@ void fuzz_set_up(void) {
     require(sf_set_aside(&fuzz_job, sf_available(&fuzz_job) - 2 * SF_MIB));
 }
 
-static void check_pattern(const sufforge_pattern *pattern, const sf_query *query) {
-    require(pattern->length > 0 && query->length == pattern->length);
-    require(pattern->name + strlen(pattern->name) + 1 == pattern->symbols);
-    for (size_t i = 0; i < pattern->length; i++)
-        require(query->symbols[i] == toupper((uint8_t)pattern->symbols[i]));
+static void check_pattern(sufforge_pattern pattern, const sf_query *query) {
+    require(pattern.length > 0 && query->length == pattern.length);
+    require(pattern.name + strlen(pattern.name) + 1 == pattern.symbols);
+    for (size_t i = 0; i < pattern.length; i++)
+        require(query->symbols[i] == toupper((uint8_t)pattern.symbols[i]));
 }
 
 void fuzz_run(unsigned choice, const uint8_t *data, size_t bytes) {
@@ -26,10 +26,11 @@ void fuzz_run(unsigned choice, const uint8_t *data, size_t bytes) {
     sf_patterns patterns;
     fuzz_job.config.tuning.max_items = choice / 4;
     put_input(data, bytes);
-    bool ok = sf_patterns_open(&patterns, &fuzz_job, &source, &manifest);
+    bool ok = sf_patterns_open(&patterns, &fuzz_job, &source, &manifest,
+                               (sf_batching){.queries = sf_limit(&fuzz_job, SIZE_MAX)});
     while (ok && sf_patterns_next(&patterns))
         for (size_t i = 0; i < patterns.count; i++)
-            check_pattern(&patterns.given[i], &patterns.queries[i]);
+            check_pattern(sf_pattern_given(&patterns, i), &patterns.batch.queries[i]);
     /* A little gzip can hold a pattern that is too long. */
     require_status(sf_alive(&fuzz_job), fuzz_job.status == SUFFORGE_ERROR_MEMORY
                                             ? SUFFORGE_ERROR_MEMORY

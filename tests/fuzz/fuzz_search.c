@@ -6,7 +6,7 @@
 
 #include "search/search.h"
 
-enum { TEXT, SA, BWT, RANK, ARRAYS };
+enum { TEXT, SA, BWT, RANK, LCP, BRANCH, ARRAYS };
 
 static const char *const NAMES[] = {"text", "sa",         "bwt",         "rank",
                                     "lcp",  "branch",     "isa",         "rmq",
@@ -38,6 +38,11 @@ static void search(const char *algorithm) {
 void fuzz_run(unsigned choice, const uint8_t *data, size_t bytes) {
     unsigned array = choice % ARRAYS;
     overwrite(&files[array], data, bytes);
-    search(array >= BWT ? "backward" : "binary");
+    if (array >= LCP)
+        search("sweep");
+    else if (array >= BWT)
+        search("backward");
+    else
+        search(choice / ARRAYS % 2 ? "sweep" : "binary");
     restore(&files[array]);
 }

@@ -308,12 +308,12 @@ static void search_every_way(side *self) {
     build(self, NULL, false);
     expect_call(self, sufforge_add_bwt(self->context,
                                        OPTIONS(sufforge_bwt_options, .index = "x.idx"), NULL));
-    for (int way = 0; way < 2; way++) {
-        expect_call(self,
-                    sufforge_count(self->context, OPTIONS(sufforge_count_options, .index = "x.idx",
-                                                          .patterns = patterns,
-                                                          .algorithm = way ? "backward" : "binary",
-                                                          .receive = note_count, .user = self)));
+    static const char *const algorithms[] = {"binary", "backward", "sweep"};
+    for (int way = 0; way < 3; way++) {
+        expect_call(self, sufforge_count(self->context,
+                                         OPTIONS(sufforge_count_options, .index = "x.idx",
+                                                 .patterns = patterns, .algorithm = algorithms[way],
+                                                 .receive = note_count, .user = self)));
         expect_call(
             self, sufforge_locate(self->context, OPTIONS(sufforge_locate_options, .index = "x.idx",
                                                          .patterns = patterns, .most = way ? 2 : 0,

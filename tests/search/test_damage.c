@@ -8,7 +8,16 @@
 
 TestSuite(damage, .init = sandbox_enter_quick, .fini = sandbox_leave);
 
-typedef enum question { COUNT, BACKWARD, LOCATE, LOCATE_FEW, LCE, EXTRACT, QUESTIONS } question;
+typedef enum question {
+    COUNT,
+    SWEEP,
+    BACKWARD,
+    LOCATE,
+    LOCATE_FEW,
+    LCE,
+    EXTRACT,
+    QUESTIONS
+} question;
 
 static bool take_count(void *user, const sufforge_pattern *pattern, uint64_t count) {
     (void)pattern;
@@ -31,9 +40,10 @@ static bool take_excerpt(void *user, const sufforge_excerpt *excerpt) {
 static sufforge_status ask(corpus *self, const pattern_set *set, question which) {
     static const uint64_t positions[] = {0, 77, 5, 290, 130, 131};
     static const char *const regions[] = {"r0"};
+    static const char *const algorithms[QUESTIONS] = {"binary", "sweep", "backward"};
     sufforge_context *context = self->caller->context;
-    sufforge_count_options count = {
-        sizeof count, INDEX, &set->source, which == BACKWARD ? "backward" : NULL, take_count, self};
+    sufforge_count_options count = {sizeof count,      INDEX,      &set->source,
+                                    algorithms[which], take_count, self};
     sufforge_locate_options locate = {
         sizeof locate, INDEX, &set->source, which == LOCATE ? 0 : 3, false, take_hit, self};
     sufforge_lce_options lce = {sizeof lce, INDEX, positions, 3, NULL, take_lengths, self};
@@ -92,6 +102,7 @@ Test(damage, no_value_in_any_file_leads_astray) {
                 ask_with_damage(&self, &set, others[file], fill);
             }
         }
+        ask_with_damage(&self, &set, INDEX "/branch", -1);
         corpus_free(&self);
     }
 }

@@ -39,17 +39,19 @@ static void expect_counts(pattern_trial *self, const char *algorithm) {
     cr_assert_eq(self->received, self->set.source.count);
 }
 
-Test(patterns, both_algorithms_count_as_a_scan_does) {
+Test(patterns, all_algorithms_count_as_a_scan_does) {
     for (uint64_t seed = 0; seed < 2 * CORPUS_SEEDS; seed++) {
         pattern_trial self = {.corpus = corpus_new(seed, seed < CORPUS_SEEDS ? 900 : 1 + seed % 7)};
         const caller *asker = self.corpus.caller;
         sufforge_bwt_options bwt = {.size = sizeof bwt, .index = INDEX};
         draw_patterns(&self.corpus, &self.set);
         expect_ok(asker, sufforge_add_bwt(asker->context, &bwt, NULL));
-        expect_counts(&self, NULL);
+        expect_counts(&self, "binary");
+        expect_counts(&self, "sweep");
         expect_counts(&self, "backward");
         self.set.source.count = 3; /* too few to sample keys */
         expect_counts(&self, "binary");
+        expect_counts(&self, "sweep");
         corpus_free(&self.corpus);
     }
 }
@@ -145,7 +147,7 @@ Test(patterns, a_long_pattern_is_compared_to_its_end) {
     uint64_t count = 0;
     caller *asker = caller_new(1, (sf_tuning){.on_disk = true});
     sufforge_patterns source = {.size = sizeof source, .strings = strings, .count = 1};
-    sufforge_count_options options = {sizeof options, INDEX, &source, NULL, keep_count, &count};
+    sufforge_count_options options = {sizeof options, INDEX, &source, "binary", keep_count, &count};
     build_index(asker, INDEX, memset(text, 'a', LENGTH), LENGTH, false);
     memset(pattern, 'a', PATTERN);
     expect_ok(asker, sufforge_count(asker->context, &options));
