@@ -34,7 +34,6 @@ typedef struct stored_run {
     size_t bucket;
     sf_range blocks;
     uint64_t bucket_row, group_row;
-    bool uniform;
 } stored_run;
 
 typedef struct run_queue {
@@ -44,60 +43,83 @@ typedef struct run_queue {
     const stored_run *runs;
     size_t count;
     _Atomic size_t next;
-    uint8_t *memory; /* for each worker: two buffers, then two arrays of entries */
-    size_t buffer_bytes, entries_bytes;
+    _Atomic uint64_t *uniform_rows; /* of a uniform bucket that its runs have taken, or NULL */
+    uint8_t *memory; /* for each worker: blocks, their records, and two arrays of entries */
+    size_t blocks_bytes, records_bytes, entries_bytes;
     sf_run_kernels kernels;
 } run_queue;
 
-static size_t records_of(const sf_bucket_store *store, const stored_run *part) {
-    return io_min(part->blocks.to * store->block_records, store->buckets[part->bucket].count) -
-           part->blocks.from * store->block_records;
+static size_t most_records_of(const sf_bucket_store *store, const stored_run *part) {
+    return io_min((part->blocks.to - part->blocks.from) * store->block_records,
+                  store->buckets[part->bucket].count);
 }
 
-static uint8_t *buffer_of(const run_queue *all, int worker, unsigned which) {
-    return all->memory + 2 * (all->buffer_bytes + all->entries_bytes) * (size_t)worker +
-           which * all->buffer_bytes;
+static size_t worker_bytes(const run_queue *all) {
+    return all->blocks_bytes + all->records_bytes + 2 * all->entries_bytes;
+}
+
+static uint8_t *blocks_of(const run_queue *all, int worker) {
+    return all->memory + (size_t)worker * worker_bytes(all);
 }
 
 /* Claims the next run, and starts reading it. */
-static const stored_run *load_next(run_queue *all, int worker, unsigned which, io_ticket *ticket) {
+static const stored_run *load_next(run_queue *all, int worker, io_ticket *ticket) {
     size_t next = all->next++;
     if (next >= all->count)
         return NULL;
     const stored_run *part = &all->runs[next];
-    sf_bucket_load(all->store, worker, ticket, part->bucket, part->blocks,
-                   buffer_of(all, worker, which));
+    sf_bucket_load(all->store, worker, ticket, part->bucket, part->blocks, blocks_of(all, worker));
     return part;
+}
+
+/* Lays the records of a run that has been read side by side, and returns how many they are. */
+static size_t unpack_run(const run_queue *all, int worker, const stored_run *part) {
+    const sf_bucket_store *store = all->store;
+    const uint8_t *block = blocks_of(all, worker);
+    uint8_t *first = blocks_of(all, worker) + all->blocks_bytes;
+    uint8_t *to = first;
+    for (uint64_t i = part->blocks.from; i < part->blocks.to; i++, block += store->block_bytes) {
+        const uint8_t *end = block + sf_header_of(block).bytes;
+        size_t count;
+        for (const uint8_t *segment = block + sizeof(sf_block_header); segment < end;
+             to += count * store->record_bytes) {
+            const uint8_t *records = sf_segment_unpack(&store->format, &segment, to, &count);
+            if (records != to)
+                memcpy(to, records, count * store->record_bytes);
+        }
+    }
+    return (size_t)(to - first) / store->record_bytes;
 }
 
 static bool is_past(const sf_run *run, size_t row, const uint8_t *border) {
     return sf_record_is_past(run->ordering, sf_entry_record(run->base, run->entries[row]), border);
 }
 
-static bool sort_run(const run_queue *all, int worker, unsigned which, const stored_run *part) {
+static bool sort_run(const run_queue *all, int worker, const stored_run *part, size_t count) {
     const sf_bucket_sorter *sorter = all->sorter;
     const sf_sort_spec *spec = sorter->spec;
     const sf_ordering *ordering = &spec->ordering;
     const uint8_t *below = sf_splitter_below(all->splitters, part->bucket);
     const uint8_t *above = sf_splitter_above(all->splitters, part->bucket);
-    uint64_t *entries = (uint64_t *)buffer_of(all, worker, 2);
+    uint8_t *records = blocks_of(all, worker) + all->blocks_bytes;
+    uint64_t *entries = (uint64_t *)(records + all->records_bytes);
+    uint64_t rows_before = all->uniform_rows ? atomic_fetch_add(all->uniform_rows, count) : 0;
     sf_run run = {.worker = worker,
                   .extra = sorter->extras + (size_t)worker * io_align_up(spec->consumer_bytes),
-                  .first_row = part->bucket_row + part->blocks.from * all->store->block_records,
+                  .first_row = part->bucket_row + rows_before,
                   .key_row = part->bucket_row,
-                  .count = records_of(all->store, part),
-                  .base = buffer_of(all, worker, which),
+                  .count = count,
+                  .base = records,
                   .previous = sf_splitter_is_inside(ordering, below) ? below : NULL,
                   .group_row = part->group_row,
-                  .uniform = part->uniform,
+                  .uniform = all->uniform_rows != NULL,
                   .ordering = ordering,
                   .kernels = &all->kernels,
                   .entries = entries,
                   .spare = entries + all->entries_bytes / sizeof *entries};
-    if (!part->uniform)
+    if (!run.uniform)
         sf_bucket_free(all->store, part->bucket, SF_NO_BLOCK);
-    sf_run_sort(&run, all->store->block_records, all->store->block_bytes,
-                below ? sf_key_word(ordering, below, 0) : 0,
+    sf_run_sort(&run, below ? sf_key_word(ordering, below, 0) : 0,
                 above ? sf_key_word(ordering, above, 0) : ordering->masks[0]);
     if (!spec->consume(spec->state, &run))
         return false;
@@ -110,36 +132,43 @@ static bool sort_run(const run_queue *all, int worker, unsigned which, const sto
 static void sort_claimed_runs(void *state, int worker) {
     run_queue *all = state;
     sf_job *job = all->sorter->job;
-    io_ticket tickets[2] = {{0}};
-    const stored_run *part = load_next(all, worker, 0, &tickets[0]);
-    for (unsigned which = 0; part; which ^= 1) {
-        bool ok = io_queue_wait(&job->queues[worker], &tickets[which]) && sf_alive(job);
+    io_ticket ticket = {0};
+    for (const stored_run *part = load_next(all, worker, &ticket); part;) {
+        if (!io_queue_wait(&job->queues[worker], &ticket) || !sf_alive(job))
+            return;
+        size_t count = unpack_run(all, worker, part);
         /* Near the end, reading ahead would take the last runs from idle workers. */
-        bool ahead = ok && all->next + (size_t)job->threads <= all->count;
-        const stored_run *next =
-            ahead ? load_next(all, worker, which ^ 1, &tickets[which ^ 1]) : NULL;
-        ok = sf_succeeded(job, ok && sort_run(all, worker, which, part));
+        bool ahead = all->next + (size_t)job->threads <= all->count;
+        const stored_run *next = ahead ? load_next(all, worker, &ticket) : NULL;
+        bool ok = sf_succeeded(job, sort_run(all, worker, part, count));
         sf_end_task(job, worker);
-        part = next || !ok ? next : load_next(all, worker, which ^ 1, &tickets[which ^ 1]);
+        part = next || !ok ? next : load_next(all, worker, &ticket);
     }
 }
 
 static bool sort_runs(const sf_bucket_sorter *sorter, sf_bucket_store *store,
-                      const sf_splitters *splitters, const stored_run *runs, size_t count) {
+                      const sf_splitters *splitters, const stored_run *runs, size_t count,
+                      _Atomic uint64_t *uniform_rows) {
     sf_job *job = sorter->job;
     size_t mark = sf_mark(job);
     size_t largest = 0;
-    for (size_t i = 0; i < count; i++)
-        largest = io_max(largest, records_of(store, &runs[i]));
+    size_t most_blocks = 0;
+    for (size_t i = 0; i < count; i++) {
+        largest = io_max(largest, most_records_of(store, &runs[i]));
+        most_blocks = io_max(most_blocks, runs[i].blocks.to - runs[i].blocks.from);
+    }
     run_queue all = {.sorter = sorter,
                      .store = store,
                      .splitters = splitters,
                      .runs = runs,
                      .count = count,
-                     .buffer_bytes = io_div_up(largest, store->block_records) * store->block_bytes,
+                     .uniform_rows = uniform_rows,
+                     .blocks_bytes = most_blocks * store->block_bytes,
+                     .records_bytes =
+                         io_align_up(largest * store->record_bytes + 2 * SF_RECORD_SLACK),
                      .entries_bytes = io_align_up((largest + SF_SLICE) * sizeof(uint64_t))};
     sf_run_kernels_open(&all.kernels, job, splitters->ordering);
-    all.memory = sf_alloc(job, 2 * (all.buffer_bytes + all.entries_bytes) * (size_t)job->threads);
+    all.memory = sf_alloc(job, worker_bytes(&all) * (size_t)job->threads);
     bool ok = all.memory && sf_on_workers(job, sort_claimed_runs, &all);
     sf_release(job, mark);
     return ok;
@@ -151,15 +180,16 @@ static bool consume_uniform(const sf_bucket_sorter *sorter, sf_bucket_store *sto
     enum { AT_ONCE = 256 };
     uint64_t step = io_max(sorter->capacity / 4 / store->block_records, 1);
     stored_run runs[AT_ONCE];
+    _Atomic uint64_t rows = 0;
     bool ok = true;
     for (uint64_t block = 0; ok && block < whole->blocks.to;) {
         size_t count = 0;
         for (; count < AT_ONCE && block < whole->blocks.to; block += step) {
             sf_range blocks = {block, io_min(block + step, whole->blocks.to)};
             runs[count++] =
-                (stored_run){whole->bucket, blocks, whole->bucket_row, whole->group_row, true};
+                (stored_run){whole->bucket, blocks, whole->bucket_row, whole->group_row};
         }
-        ok = sort_runs(sorter, store, splitters, runs, count);
+        ok = sort_runs(sorter, store, splitters, runs, count, &rows);
         sf_bucket_free(store, whole->bucket, block);
     }
     return ok;
@@ -278,12 +308,12 @@ bool sf_sort_buckets(sf_bucket_sorter *sorter, sf_bucket_store *store,
         if (!sf_splitter_is_inside(splitters->ordering, below))
             sorter->group_row = sorter->row;
         sf_range blocks = {0, sf_bucket_blocks(store, bucket)};
-        stored_run run = {bucket, blocks, sorter->row, sorter->group_row, false};
+        stored_run run = {bucket, blocks, sorter->row, sorter->group_row};
         if (records > 0 && bucket >= store->owned.from && bucket < store->owned.to)
             runs[records <= sorter->capacity ? fitting++ : --oversized] = run;
         sorter->row += records;
     }
-    bool ok = sort_runs(sorter, store, splitters, runs, fitting);
+    bool ok = sort_runs(sorter, store, splitters, runs, fitting, NULL);
     for (size_t i = store->bucket_count; ok && i > oversized; i--)
         ok = sort_oversized(sorter, store, splitters, &runs[i - 1]);
     free(runs);

@@ -12,7 +12,13 @@ enum {
     MOST_BUCKETS = 1024, /* beyond this, the open blocks' ends fall out of the first-level cache */
     CURSORS_PER_LINE = 64 / sizeof(sf_block_cursor),
     LEAST_SPARES = 2,
+    MOST_SHRINKAGE = 4, /* bounds the room that a block needs once it is unpacked */
 };
+
+typedef struct sf_open_block {
+    uint8_t *start;          /* NULL before the first record */
+    uint32_t records, bytes; /* before the open segment */
+} sf_open_block;
 
 /* Half the memory or more is left to full blocks. Those that wait in a bucket are on average half
  * of what it has when it is next written. */
@@ -57,8 +63,10 @@ static bool open_writers(sf_bucket_store *store, const sf_bucket_store_spec *spe
     size_t own_bytes = threads * (spec->buckets + spares) * store->block_bytes;
     store->cursor_stride = (spec->buckets / CURSORS_PER_LINE + 2) * CURSORS_PER_LINE;
     store->cursors = sf_calloc(job, threads * store->cursor_stride, sizeof *store->cursors);
+    store->open_blocks = sf_calloc(job, threads * store->cursor_stride, sizeof *store->open_blocks);
     uint8_t *blocks = sf_alloc(job, own_bytes + for_sending * store->block_bytes);
-    return store->cursors && blocks && sf_write_behind_open(store, blocks, spares) &&
+    return store->cursors && store->open_blocks && blocks &&
+           sf_write_behind_open(store, blocks, spares) &&
            (!store->shared || sf_send_queue_open(store, blocks + own_bytes, for_sending));
 }
 
@@ -72,8 +80,11 @@ bool sf_bucket_store_open(sf_bucket_store *store, sf_job *job, const sf_bucket_s
         return sf_fail(job, SUFFORGE_ERROR_USAGE, "scratch was used before it was planned");
     store->owned = store->shared ? sf_share(job, spec->buckets) : (sf_range){0, spec->buckets};
     store->block_bytes = choose_block_bytes(store, spec);
-    store->block_records =
-        sf_limit(job, (store->block_bytes - SF_RECORD_SLACK) / spec->record_bytes);
+    store->block_records = sf_limit(job, MOST_SHRINKAGE * store->block_bytes / spec->record_bytes);
+    /* Packing pays only where it saves a transfer. */
+    uint64_t in_memory = (uint64_t)job->scratch.memory_pages * job->scratch.page_bytes;
+    store->format = sf_segment_format_for(
+        job, spec->record_bytes, spec->records * spec->record_bytes > in_memory, store->shared);
     store->buckets = sf_calloc(job, spec->buckets, sizeof *store->buckets);
     store->starts = sf_calloc(job, spec->buckets + 1, sizeof *store->starts);
     for (size_t bucket = 0; store->buckets && bucket < spec->buckets; bucket++)
@@ -85,32 +96,54 @@ static sf_block_cursor *cursor_of(const sf_bucket_store *store, int worker, size
     return &store->cursors[(size_t)worker * store->cursor_stride + bucket];
 }
 
-static uint8_t *block_of(const sf_bucket_store *store, const sf_block_cursor *cursor) {
-    return cursor->end - store->block_records * store->record_bytes;
+static sf_open_block *open_block_of(const sf_bucket_store *store, int worker, size_t bucket) {
+    return &store->open_blocks[(size_t)worker * store->cursor_stride + bucket];
 }
 
-static size_t records_in(const sf_bucket_store *store, const sf_block_cursor *cursor) {
-    return cursor->end ? (size_t)(cursor->next - block_of(store, cursor)) / store->record_bytes : 0;
+/* The records that the next segment of a block can take. */
+static size_t segment_room(const sf_bucket_store *store, const sf_open_block *open) {
+    size_t left = store->block_bytes - SF_RECORD_SLACK - open->bytes;
+    left = io_min(left - io_min(left, SF_SEGMENT_HEADER), SF_SEGMENT_BYTES);
+    return io_min(left / store->record_bytes, store->block_records - open->records);
 }
 
-void sf_bucket_store_next_block(sf_bucket_store *store, int worker, size_t bucket) {
-    sf_block_cursor *cursor = cursor_of(store, worker, bucket);
-    if (cursor->end) {
-        uint8_t *full = block_of(store, cursor);
-        uint8_t *spare = sf_send_queue_add(store, bucket, full, store->block_records);
-        cursor->next = spare ? spare : sf_write_behind_add(store, worker, bucket, full);
-    } else {
-        cursor->next = sf_write_behind_first_block(store, worker);
+/* Packs the open segment, and brings the block's header up to date. Returns that. */
+static sf_block_header close_segment(sf_bucket_store *store, int worker, size_t bucket) {
+    sf_open_block *open = open_block_of(store, worker, bucket);
+    const sf_block_cursor *cursor = cursor_of(store, worker, bucket);
+    if (!open->start)
+        return (sf_block_header){0};
+    uint8_t *segment = open->start + open->bytes;
+    size_t count = (size_t)(cursor->next - segment - SF_SEGMENT_HEADER) / store->record_bytes;
+    open->records += (uint32_t)count;
+    open->bytes = (uint32_t)(sf_segment_pack(&store->format, segment, count) - open->start);
+    sf_block_header header = {open->records, open->bytes, segment_room(store, open) == 0};
+    memcpy(open->start, &header, sizeof header);
+    return header;
+}
+
+void sf_bucket_store_next_segment(sf_bucket_store *store, int worker, size_t bucket) {
+    sf_open_block *open = open_block_of(store, worker, bucket);
+    if (!open->start) {
+        *open =
+            (sf_open_block){sf_write_behind_first_block(store, worker), 0, sizeof(sf_block_header)};
+    } else if (close_segment(store, worker, bucket).is_full) {
+        uint8_t *spare = sf_send_queue_add(store, bucket, open->start);
+        *open =
+            (sf_open_block){spare ? spare : sf_write_behind_add(store, worker, bucket, open->start),
+                            0, sizeof(sf_block_header)};
     }
-    cursor->end = cursor->next + store->block_records * store->record_bytes;
+    uint8_t *records = open->start + open->bytes + SF_SEGMENT_HEADER;
+    *cursor_of(store, worker, bucket) =
+        (sf_block_cursor){records, records + segment_room(store, open) * store->record_bytes};
 }
 
-void sf_bucket_store_append(sf_bucket_store *store, int worker, size_t bucket,
-                            const uint8_t *records, size_t count) {
+static void append_records(sf_bucket_store *store, int worker, size_t bucket,
+                           const uint8_t *records, size_t count) {
     sf_block_cursor *cursor = cursor_of(store, worker, bucket);
     for (size_t left = count * store->record_bytes; left > 0;) {
         if (cursor->next == cursor->end)
-            sf_bucket_store_next_block(store, worker, bucket);
+            sf_bucket_store_next_segment(store, worker, bucket);
         size_t bytes = io_min(left, (size_t)(cursor->end - cursor->next));
         memcpy(cursor->next, records, bytes);
         cursor->next += bytes;
@@ -119,21 +152,30 @@ void sf_bucket_store_append(sf_bucket_store *store, int worker, size_t bucket,
     }
 }
 
+void sf_bucket_store_append(sf_bucket_store *store, int worker, size_t bucket,
+                            const uint8_t *block) {
+    uint8_t room[SF_SEGMENT_BYTES + SF_RECORD_SLACK];
+    const uint8_t *end = block + sf_header_of(block).bytes;
+    for (const uint8_t *segment = block + sizeof(sf_block_header); segment < end;) {
+        size_t count;
+        const uint8_t *records = sf_segment_unpack(&store->format, &segment, room, &count);
+        append_records(store, worker, bucket, records, count);
+    }
+}
+
 /* Joins all workers' open blocks of a bucket, so that only its last block is partial. */
 static bool finish_bucket(void *state, int worker, uint64_t bucket) {
     sf_bucket_store *store = state;
-    for (int other = 0; other < store->job->threads; other++) {
-        sf_block_cursor *cursor = cursor_of(store, other, bucket);
-        if (other != worker && records_in(store, cursor) > 0)
-            sf_bucket_store_append(store, worker, bucket, block_of(store, cursor),
-                                   records_in(store, cursor));
-    }
-    sf_block_cursor *own = cursor_of(store, worker, bucket);
-    size_t records = records_in(store, own);
-    uint8_t *last = records > 0 ? block_of(store, own) : NULL;
-    if (last && sf_send_queue_add(store, bucket, last, records))
+    for (int other = 0; other < store->job->threads; other++)
+        if (other != worker && close_segment(store, other, bucket).records > 0)
+            sf_bucket_store_append(store, worker, bucket,
+                                   open_block_of(store, other, bucket)->start);
+    uint8_t *last = close_segment(store, worker, bucket).records > 0
+                        ? open_block_of(store, worker, bucket)->start
+                        : NULL;
+    if (last && sf_send_queue_add(store, bucket, last))
         last = NULL;
-    sf_write_behind_finish(store, worker, bucket, last, records);
+    sf_write_behind_finish(store, worker, bucket, last);
     IO_INVARIANT(store->buckets[bucket].waiting.count == 0);
     return true;
 }
@@ -149,6 +191,8 @@ static void close_writers(sf_bucket_store *store) {
     free(store->send_queue);
     free(store->write_behind);
     free(store->cursors);
+    free(store->open_blocks);
+    store->open_blocks = NULL;
     store->send_queue = NULL;
     store->write_behind = NULL;
     store->cursors = NULL;
@@ -194,11 +238,13 @@ void sf_bucket_load(sf_bucket_store *store, int worker, io_ticket *ticket, size_
     size_t per_page = sf_blocks_per_page(store);
     for (uint64_t from = blocks.from, to; from < blocks.to; from = to) {
         to = io_min(blocks.to, (from / per_page + 1) * per_page);
-        size_t last_bytes = sf_block_records(store, bucket, to - 1) * store->record_bytes;
+        size_t last_bytes = to == sf_bucket_blocks(store, bucket)
+                                ? store->buckets[bucket].last_bytes
+                                : store->block_bytes;
         io_scratch_read(&store->job->scratch, &store->job->queues[worker], ticket,
                         store->buckets[bucket].pages.items[from / per_page],
                         buffer + (from - blocks.from) * store->block_bytes,
-                        (to - 1 - from) * store->block_bytes + io_align_up(last_bytes),
+                        (to - 1 - from) * store->block_bytes + last_bytes,
                         from % per_page * store->block_bytes);
     }
 }

@@ -2,17 +2,18 @@
  * and read back a bucket at a time. It is the distribution pass of an external distribution sort,
  * and both the sort and the permute are built on it.
  *
- * Each worker fills one block in memory for each bucket. Full blocks go through the write-behind
- * queue to the bucket's scratch pages. With 100 records a block and 4 blocks a page, a sealed
- * bucket of 530 records is
+ * Each worker fills one block in memory for each bucket, and packs what it has added whenever that
+ * makes a segment (segment.h). Full blocks go through the write-behind queue to the bucket's
+ * scratch pages. With 4 blocks a page, a sealed bucket of 530 records may be
  *
- *     page 0: [100] [100] [100] [100]    page 1: [100] [30]
+ *     page 0: [96] [104] [99] [101]    page 1: [100] [30]
  *
  * A store is opened, filled, sealed, read and closed. Failures while it fills go to the job.
  * A bucket that only one worker fills keeps the order of its records. */
 #ifndef SF_EXTSORT_BUCKET_STORE_H
 #define SF_EXTSORT_BUCKET_STORE_H
 
+#include "extsort/segment.h"
 #include "io/invariant.h"
 #include "runtime/pages.h"
 #include "runtime/parallel.h"
@@ -20,8 +21,18 @@
 /* A write of this size costs little more for each byte than a longer one. */
 #define SF_GOOD_REQUEST (256 * SF_KIB)
 
-/* Bytes after a record that may be read, and overwritten while it is filled. */
-enum { SF_RECORD_SLACK = 32 };
+/* A block is this, and then its segments. */
+typedef struct sf_block_header {
+    uint32_t records;
+    uint32_t bytes; /* this header included */
+    uint32_t is_full;
+} sf_block_header;
+
+IO_INLINE sf_block_header sf_header_of(const uint8_t *block) {
+    sf_block_header header;
+    memcpy(&header, block, sizeof header);
+    return header;
+}
 
 /* Blocks in memory, each linked to the next. */
 typedef struct sf_chain {
@@ -30,14 +41,15 @@ typedef struct sf_chain {
 } sf_chain;
 
 typedef struct sf_bucket {
-    uint64_t count; /* of records in its pages; every block is full but the last */
+    uint64_t count, blocks; /* in its pages; every block is full but the last */
+    size_t last_bytes;      /* of the last block that were written */
     sf_pages pages;
     size_t pages_freed;
     sf_chain waiting;     /* full blocks that are not in its pages yet */
     pthread_mutex_t lock; /* guards all this until the store is sealed */
 } sf_bucket;
 
-/* A worker's open block for one bucket. */
+/* The room that is left in a worker's open segment for one bucket. */
 typedef struct sf_block_cursor {
     uint8_t *next, *end;
 } sf_block_cursor;
@@ -45,7 +57,9 @@ typedef struct sf_block_cursor {
 typedef struct sf_bucket_store {
     sf_job *job;
     size_t record_bytes;
-    size_t block_bytes, block_records;
+    sf_segment_format format;
+    size_t block_bytes;
+    size_t block_records; /* at most */
     size_t bucket_count;
     sf_bucket *buckets;
     sf_range owned;   /* the buckets that this process reads */
@@ -53,6 +67,7 @@ typedef struct sf_bucket_store {
 
     struct sf_write_behind *write_behind; /* until sealed */
     sf_block_cursor *cursors;
+    struct sf_open_block *open_blocks; /* one for each cursor */
     size_t cursor_stride;
     struct sf_send_queue *send_queue; /* of a shared store, until sealed */
     size_t mark;
@@ -100,7 +115,7 @@ IO_INLINE sf_bucket_store_producer sf_bucket_store_producer_of(sf_bucket_store *
                                       store->record_bytes, worker};
 }
 
-void sf_bucket_store_next_block(sf_bucket_store *store, int worker, size_t bucket);
+void sf_bucket_store_next_segment(sf_bucket_store *store, int worker, size_t bucket);
 
 /* Room for one more record, to be filled before the worker's next push. Never NULL. */
 IO_INLINE uint8_t *sf_bucket_store_push(const sf_bucket_store_producer *producer, size_t bucket) {
@@ -108,7 +123,7 @@ IO_INLINE uint8_t *sf_bucket_store_push(const sf_bucket_store_producer *producer
     IO_INVARIANT(bucket < producer->store->bucket_count);
     sf_block_cursor *cursor = &producer->cursors[bucket];
     if (__builtin_expect(cursor->next == cursor->end, 0))
-        sf_bucket_store_next_block(producer->store, producer->worker, bucket);
+        sf_bucket_store_next_segment(producer->store, producer->worker, bucket);
     uint8_t *record = cursor->next;
     cursor->next += producer->record_bytes;
     /* The hardware cannot follow hundreds of streams. */
@@ -116,9 +131,9 @@ IO_INLINE uint8_t *sf_bucket_store_push(const sf_bucket_store_producer *producer
     return record;
 }
 
-/* Pushes records that lie side by side. */
+/* Pushes the records of a block that is not the worker's open one. */
 void sf_bucket_store_append(sf_bucket_store *store, int worker, size_t bucket,
-                            const uint8_t *records, size_t count);
+                            const uint8_t *block);
 
 /* Copies a record, and up to SF_RECORD_SLACK bytes after it. */
 IO_INLINE void sf_copy_record(uint8_t *to, const uint8_t *from, size_t bytes) {
@@ -134,12 +149,7 @@ IO_INLINE size_t sf_blocks_per_page(const sf_bucket_store *store) {
 }
 
 IO_INLINE uint64_t sf_bucket_blocks(const sf_bucket_store *store, size_t bucket) {
-    return io_div_up(store->buckets[bucket].count, store->block_records);
-}
-
-IO_INLINE size_t sf_block_records(const sf_bucket_store *store, size_t bucket, uint64_t block) {
-    return io_min(store->block_records,
-                  store->buckets[bucket].count - block * store->block_records);
+    return store->buckets[bucket].blocks;
 }
 
 /* Starts reading some of a bucket's blocks to `buffer`, one every `block_bytes`. */

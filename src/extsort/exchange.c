@@ -3,14 +3,14 @@
 #include "extsort/reader.h"
 #include "extsort/write_behind.h"
 
-/* Precedes each block. No records means no more blocks. */
-typedef struct block_header {
-    uint64_t bucket, records;
-} block_header;
+/* Precedes each block. No bytes means no more blocks. */
+typedef struct block_label {
+    uint64_t bucket, bytes;
+} block_label;
 
 typedef struct queued_block {
     uint8_t *block;
-    block_header header;
+    block_label header;
 } queued_block;
 
 typedef struct sf_send_queue {
@@ -38,7 +38,7 @@ static bool is_among(sf_range buckets, uint64_t bucket) {
     return bucket >= buckets.from && bucket < buckets.to;
 }
 
-uint8_t *sf_send_queue_add(sf_bucket_store *store, size_t bucket, uint8_t *block, size_t records) {
+uint8_t *sf_send_queue_add(sf_bucket_store *store, size_t bucket, uint8_t *block) {
     if (is_among(store->owned, bucket))
         return NULL;
     sf_send_queue *queue = store->send_queue;
@@ -47,7 +47,7 @@ uint8_t *sf_send_queue_add(sf_bucket_store *store, size_t bucket, uint8_t *block
         return NULL;
     uint8_t *free_block = queue->blocks[at].block;
     queue->blocks[at].block = block;
-    queue->blocks[at].header = (block_header){bucket, records};
+    queue->blocks[at].header = (block_label){bucket, sf_header_of(block).bytes};
     return free_block;
 }
 
@@ -60,7 +60,7 @@ typedef struct outgoing_blocks {
     sf_bucket_reader reader;
 } outgoing_blocks;
 
-static const uint8_t *next_block(outgoing_blocks *out, block_header *sent) {
+static const uint8_t *next_block(outgoing_blocks *out, block_label *sent) {
     sf_bucket_store *store = out->store;
     const sf_send_queue *queue = store->send_queue;
     while (out->next_queued < io_min(queue->claimed, queue->count)) {
@@ -69,29 +69,28 @@ static const uint8_t *next_block(outgoing_blocks *out, block_header *sent) {
         if (is_among(out->buckets, sent->bucket))
             return queued->block;
     }
-    size_t count = 0;
-    const uint8_t *records = out->reader.store ? sf_bucket_read(&out->reader, &count) : NULL;
-    while (!records && out->next_in_scratch < out->buckets.to) {
+    const uint8_t *block = out->reader.store ? sf_bucket_read_block(&out->reader) : NULL;
+    while (!block && out->next_in_scratch < out->buckets.to) {
         sf_bucket_reader_close(&out->reader);
         sf_bucket_reader_open(&out->reader, store, 0, out->next_in_scratch++, queue->reader_buffer,
                               (SF_EXCHANGE_BLOCKS - 1) * store->block_bytes);
-        records = sf_bucket_read(&out->reader, &count);
+        block = sf_bucket_read_block(&out->reader);
     }
-    *sent = (block_header){out->reader.bucket, records ? count : 0};
-    return records;
+    *sent = (block_label){out->reader.bucket, block ? sf_header_of(block).bytes : 0};
+    return block;
 }
 
-static void store_received(sf_bucket_store *store, const block_header *got) {
+static void store_received(sf_bucket_store *store, size_t bucket) {
     sf_send_queue *queue = store->send_queue;
-    if (got->records == store->block_records)
-        queue->incoming = sf_write_behind_add(store, 0, got->bucket, queue->incoming);
+    if (sf_header_of(queue->incoming).is_full)
+        queue->incoming = sf_write_behind_add(store, 0, bucket, queue->incoming);
     else
-        sf_bucket_store_append(store, 0, got->bucket, queue->incoming, got->records);
+        sf_bucket_store_append(store, 0, bucket, queue->incoming);
 }
 
-static bool is_expected(sf_bucket_store *store, const block_header *got) {
-    return got->records == 0 ||
-           (got->records <= store->block_records && is_among(store->owned, got->bucket)) ||
+static bool is_expected(sf_bucket_store *store, const block_label *got) {
+    return got->bytes == 0 ||
+           (got->bytes <= store->block_bytes && is_among(store->owned, got->bucket)) ||
            sf_fail(store->job, SUFFORGE_ERROR_CLUSTER,
                    "the ranks disagree on their work; give all the same program and arguments");
 }
@@ -102,19 +101,18 @@ static bool exchange_with(sf_bucket_store *store, int to, int from, bool at_end)
     outgoing_blocks out = {store, buckets, 0, at_end ? buckets.from : buckets.to, {0}};
     bool ok = true;
     for (bool sending = true, receiving = true; ok && (sending || receiving);) {
-        block_header sent = {0};
-        block_header got = {0};
-        const uint8_t *records = sending ? next_block(&out, &sent) : NULL;
+        block_label sent = {0};
+        block_label got = {0};
+        const uint8_t *block = sending ? next_block(&out, &sent) : NULL;
         ok = sf_alive(job) &&
              sf_exchange(job, to, &sent, sending ? sizeof sent : 0, from, &got,
                          receiving ? sizeof got : 0) &&
              is_expected(store, &got) &&
-             sf_exchange(job, to, records, sent.records * store->record_bytes, from,
-                         store->send_queue->incoming, got.records * store->record_bytes);
-        if (ok)
-            store_received(store, &got);
-        sending = sent.records > 0;
-        receiving = got.records > 0;
+             sf_exchange(job, to, block, sent.bytes, from, store->send_queue->incoming, got.bytes);
+        if (ok && got.bytes > 0)
+            store_received(store, got.bucket);
+        sending = sent.bytes > 0;
+        receiving = got.bytes > 0;
     }
     sf_bucket_reader_close(&out.reader);
     return ok;

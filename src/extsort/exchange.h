@@ -12,7 +12,7 @@ enum { SF_EXCHANGE_BLOCKS = 13 };
 IO_CHECKED bool sf_send_queue_open(sf_bucket_store *store, uint8_t *blocks, size_t count);
 
 /* Takes a block in return for a free one. NULL if the bucket is local, or the queue is full. */
-uint8_t *sf_send_queue_add(sf_bucket_store *store, size_t bucket, uint8_t *block, size_t records);
+uint8_t *sf_send_queue_add(sf_bucket_store *store, size_t bucket, uint8_t *block);
 
 /* Collective, while no worker pushes; it does nothing unless the store is shared. Sends what is
  * queued, which spares it a trip through this process's scratch; and at the end, when the buckets

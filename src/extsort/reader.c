@@ -42,7 +42,7 @@ void sf_bucket_reader_open(sf_bucket_reader *reader, sf_bucket_store *store, int
     reader->frees = true;
 }
 
-const uint8_t *sf_bucket_read(sf_bucket_reader *reader, size_t *count) {
+const uint8_t *sf_bucket_read_block(sf_bucket_reader *reader) {
     sf_bucket_store *store = reader->store;
     uint64_t block = reader->next;
     if (block == reader->end || !sf_alive(store->job))
@@ -56,8 +56,18 @@ const uint8_t *sf_bucket_read(sf_bucket_reader *reader, size_t *count) {
             sf_bucket_free(store, reader->bucket, block);
     }
     reader->next++;
-    *count = sf_block_records(store, reader->bucket, block);
     return address_of(reader, block);
+}
+
+const uint8_t *sf_bucket_read(sf_bucket_reader *reader, size_t *count) {
+    if (reader->segment == reader->block_end) {
+        const uint8_t *block = sf_bucket_read_block(reader);
+        if (!block)
+            return NULL;
+        reader->segment = block + sizeof(sf_block_header);
+        reader->block_end = block + sf_header_of(block).bytes;
+    }
+    return sf_segment_unpack(&reader->store->format, &reader->segment, reader->unpacked, count);
 }
 
 void sf_bucket_reader_close(sf_bucket_reader *reader) {
@@ -77,19 +87,20 @@ typedef struct bucket_visit {
     size_t buffer_bytes;
     sf_records_fn visit;
     void *state;
+    _Atomic uint64_t visited;
 } bucket_visit;
 
 static bool visit_part(void *state, int worker, uint64_t part, uint8_t *buffer) {
-    const bucket_visit *visiting = state;
+    bucket_visit *visiting = state;
     sf_bucket_store *store = visiting->store;
     sf_range blocks =
         sf_part(sf_bucket_blocks(store, visiting->bucket), part, (uint64_t)store->job->threads);
     sf_bucket_reader reader;
     open_blocks(&reader, store, worker, visiting->bucket, blocks, buffer, visiting->buffer_bytes);
-    uint64_t first = blocks.from * store->block_records;
     size_t count;
-    for (const uint8_t *records; (records = sf_bucket_read(&reader, &count)); first += count)
-        visiting->visit(visiting->state, worker, records, count, first);
+    for (const uint8_t *records; (records = sf_bucket_read(&reader, &count));)
+        visiting->visit(visiting->state, worker, records, count,
+                        atomic_fetch_add(&visiting->visited, count));
     sf_bucket_reader_close(&reader);
     return true;
 }
@@ -98,5 +109,5 @@ bool sf_bucket_visit(sf_bucket_store *store, size_t bucket, sf_records_fn visit,
     size_t least = SF_READER_SLOTS * store->block_bytes;
     size_t each = io_max(768 * SF_KIB / least, 1) * least;
     return sf_parallel_buffered(store->job, (sf_range){0, (uint64_t)store->job->threads}, each,
-                                visit_part, &(bucket_visit){store, bucket, each, visit, state});
+                                visit_part, &(bucket_visit){store, bucket, each, visit, state, 0});
 }

@@ -16,6 +16,8 @@ typedef struct sf_bucket_reader {
     uint64_t first, end; /* its blocks */
     uint64_t started, next;
     bool frees;
+    const uint8_t *segment, *block_end;
+    uint8_t unpacked[SF_SEGMENT_BYTES + SF_RECORD_SLACK];
 } sf_bucket_reader;
 
 /* Starts reading, into a buffer of at least a block for each slot. Close the reader on every path;
@@ -28,8 +30,11 @@ void sf_bucket_reader_close(sf_bucket_reader *reader);
  * once the job has failed: ask sf_alive afterwards. */
 const uint8_t *sf_bucket_read(sf_bucket_reader *reader, size_t *count);
 
-/* Passes a bucket to `visit`, on all workers at once, and leaves it as it is. `first` is the
- * number within the bucket of the first of the records. */
+/* Instead of that: the next block, as it is stored. */
+const uint8_t *sf_bucket_read_block(sf_bucket_reader *reader);
+
+/* Passes a bucket to `visit`, on all workers at once, and leaves it as it is. The records are
+ * numbered from 0 in the order of the calls, and `first` is the number of the first of them. */
 typedef void (*sf_records_fn)(void *state, int worker, const uint8_t *records, size_t count,
                               uint64_t first);
 IO_CHECKED bool sf_bucket_visit(sf_bucket_store *store, size_t bucket, sf_records_fn visit,

@@ -127,20 +127,15 @@ static size_t refine_sorted(const sf_run *run, uint64_t *entries, size_t count, 
     return at;
 }
 
-void sf_run_sort(sf_run *run, size_t block_records, size_t block_bytes, uint64_t least,
-                 uint64_t most) {
+void sf_run_sort(sf_run *run, uint64_t least, uint64_t most) {
     size_t record_bytes = run->ordering->record_bytes;
-    run->offset_bits = io_bits_for((run->count / block_records) * block_bytes +
-                                   (run->count % block_records) * record_bytes);
+    size_t bytes = run->count * record_bytes;
+    run->offset_bits = io_bits_for(bytes);
     const key_part part = part_of(run, 0, least, most - least);
     const uint8_t *base = run->base;
     uint64_t *entry = run->entries;
-    for (size_t left = run->count, block = 0; left > 0; block += block_bytes) {
-        size_t records = io_min(left, block_records);
-        for (size_t offset = block; offset < block + records * record_bytes; offset += record_bytes)
-            *entry++ = entry_of(&part, base, offset);
-        left -= records;
-    }
+    for (size_t offset = 0; offset < bytes; offset += record_bytes)
+        *entry++ = entry_of(&part, base, offset);
     memset(entry, 0, SF_SLICE * sizeof *entry);
     if (!run->uniform)
         run->kernels->sort_words(run->entries, run->spare, run->count);

@@ -69,10 +69,8 @@ typedef struct sf_run {
     size_t next, refined;
 } sf_run;
 
-/* Starts sorting. From `base`, `block_records` records lie side by side every `block_bytes`. Their
- * key prefixes lie between `least` and `most`. */
-void sf_run_sort(sf_run *run, size_t block_records, size_t block_bytes, uint64_t least,
-                 uint64_t most);
+/* Starts sorting records that lie side by side, with key prefixes between `least` and `most`. */
+void sf_run_sort(sf_run *run, uint64_t least, uint64_t most);
 
 /* The entries of the next rows, at most SF_SLICE; 0 at the end. */
 size_t sf_run_next(sf_run *run, const uint64_t **entries);

@@ -40,7 +40,7 @@ bool sf_sampler_sort(const sf_sampler *sampler, sf_job *job, sf_sample *sample) 
                   .kernels = &kernels,
                   .entries = entries,
                   .spare = entries + room};
-    sf_run_sort(&run, room, 0, 0, sampler->ordering->masks[0]);
+    sf_run_sort(&run, 0, sampler->ordering->masks[0]);
     for (const uint64_t *slice; sf_run_next(&run, &slice) > 0;)
         if (!sf_alive(job))
             return false;

@@ -77,9 +77,8 @@ static io_page page_for_next_block(sf_bucket_store *store, sf_bucket *bucket, si
 }
 
 /* Starts one write from a bucket, if it has anything, after adding `block` unless that is NULL.
- * Each block has `records` records; one that is not full must be the only one. */
-static bool write_some(sf_bucket_store *store, int worker, sf_bucket *bucket, uint8_t *block,
-                       size_t records) {
+ * A block that is not full must be the only one, and the bucket's last. */
+static bool write_some(sf_bucket_store *store, int worker, sf_bucket *bucket, uint8_t *block) {
     block_writer *own = &store->write_behind->writers[worker];
     if (own->started - own->finished == MOST_WRITES)
         finish_oldest_write(store, worker);
@@ -88,20 +87,23 @@ static bool write_some(sf_bucket_store *store, int worker, sf_bucket *bucket, ui
     pthread_mutex_lock(&bucket->lock);
     if (block)
         push(store, &bucket->waiting, block);
-    size_t slot = bucket->count / store->block_records % per_page;
+    size_t slot = bucket->blocks % per_page;
     size_t count = io_min(io_min(bucket->waiting.count, per_page - slot), MOST_PARTS);
     io_page page = count > 0 ? page_for_next_block(store, bucket, slot) : IO_NO_PAGE;
     for (size_t i = 0; i < count; i++) {
         push(store, &next->blocks, pop(store, &bucket->waiting));
-        next->parts[i] = (struct iovec){next->blocks.last, store->block_bytes};
+        sf_block_header header = sf_header_of(next->blocks.last);
+        next->parts[i] = (struct iovec){
+            next->blocks.last, header.is_full ? store->block_bytes : io_align_up(header.bytes)};
+        if (page != IO_NO_PAGE) {
+            bucket->count += header.records;
+            bucket->blocks++;
+            bucket->last_bytes = next->parts[i].iov_len;
+        }
     }
-    if (page != IO_NO_PAGE)
-        bucket->count += count * records;
     pthread_mutex_unlock(&bucket->lock);
     if (count == 0)
         return false;
-    if (records < store->block_records)
-        next->parts[0].iov_len = io_align_up(records * store->record_bytes);
     if (page != IO_NO_PAGE)
         io_scratch_gather(&store->job->scratch, &store->job->queues[worker], &next->ticket, page,
                           next->parts, (unsigned)count, slot * store->block_bytes);
@@ -111,7 +113,7 @@ static bool write_some(sf_bucket_store *store, int worker, sf_bucket *bucket, ui
 }
 
 static bool write_waiting(sf_bucket_store *store, int worker, size_t bucket) {
-    return write_some(store, worker, &store->buckets[bucket], NULL, store->block_records);
+    return write_some(store, worker, &store->buckets[bucket], NULL);
 }
 
 static void restore_reserve(sf_bucket_store *store, int worker) {
@@ -162,16 +164,15 @@ uint8_t *sf_write_behind_add(sf_bucket_store *store, int worker, size_t bucket, 
     /* A worker with no block available must not let another write this one. */
     if (store->write_behind->writers[worker].available == 0 ||
         !is_left_waiting(store, &store->buckets[bucket], block))
-        write_some(store, worker, &store->buckets[bucket], block, store->block_records);
+        write_some(store, worker, &store->buckets[bucket], block);
     return take_block(store, worker);
 }
 
-void sf_write_behind_finish(sf_bucket_store *store, int worker, size_t bucket, uint8_t *last,
-                            size_t records) {
+void sf_write_behind_finish(sf_bucket_store *store, int worker, size_t bucket, uint8_t *last) {
     while (write_waiting(store, worker, bucket)) {
     }
     if (last)
-        write_some(store, worker, &store->buckets[bucket], last, records);
+        write_some(store, worker, &store->buckets[bucket], last);
 }
 
 bool sf_write_behind_wait(sf_bucket_store *store) {

@@ -23,8 +23,7 @@ uint8_t *sf_write_behind_add(sf_bucket_store *store, int worker, size_t bucket, 
 
 /* Starts writing all that a bucket has waiting, and then its last block, if that is not NULL. No
  * worker may add to the bucket any more. */
-void sf_write_behind_finish(sf_bucket_store *store, int worker, size_t bucket, uint8_t *last,
-                            size_t records);
+void sf_write_behind_finish(sf_bucket_store *store, int worker, size_t bucket, uint8_t *last);
 
 /* Waits for every worker's writes. */
 bool sf_write_behind_wait(sf_bucket_store *store);

@@ -82,7 +82,7 @@ Test(store, writes_stay_long_when_many_workers_share_the_memory) {
     enum { THREADS = 7, BUCKETS = 32 };
     size_t memory = 8 * SF_MIB;
     sf_job *job = job_new(THREADS, SF_IO_AUTO, (sf_tuning){.on_disk = true});
-    check(job, (store_case){.tasks = MOST_TASKS, .records = 250000}, BUCKETS, memory);
+    check(job, (store_case){.tasks = MOST_TASKS, .records = 750000}, BUCKETS, memory);
     size_t own_share = memory / THREADS / BUCKETS;
     cr_assert_gt(job->io.counters.bytes_written / job->io.counters.writes, 2 * own_share);
     job_free(job);
