@@ -2,12 +2,10 @@
 
 #include "io/folder.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/random.h>
-
-/* A free page is IDLE while it holds disk space or memory, and a HOLE once it has been punched. */
-enum page_state { IDLE, HOLE, TAKEN };
 
 void io_scratch_open(io_scratch *scratch, io_context *io, const char *folder, size_t page_bytes,
                      uint8_t *memory, size_t memory_bytes) {
@@ -28,7 +26,9 @@ void io_scratch_close(io_scratch *scratch) {
     if (scratch->held > 0)
         count_pages(scratch, -(int64_t)scratch->held);
     io_file_close(&scratch->file);
-    free(scratch->states);
+    for (size_t part = 0; part < IO_IDLE_PARTS; part++)
+        free(scratch->idle[part]);
+    free(scratch->holes);
     *scratch = (io_scratch){0};
 }
 
@@ -61,83 +61,110 @@ static bool grow_file(io_scratch *scratch, io_page pages) {
         !io_file_reserve(&scratch->file, from, bytes))
         return false;
     count_pages(scratch, pages);
-    scratch->idle += pages;
     return true;
 }
 
-static bool grow(io_scratch *scratch) {
-    bool in_memory = scratch->pages < scratch->memory_pages;
-    io_page more = in_memory
-                       ? scratch->memory_pages
-                       : (io_page)io_min((scratch->pages - scratch->memory_pages) / 8 + 1, 48);
-    uint8_t *states = realloc(scratch->states, (size_t)scratch->pages + more);
-    if (!states)
-        return io_fail(scratch->io, ENOMEM, "extend the scratch file in", scratch->folder);
-    scratch->states = states;
-    if (!in_memory && !grow_file(scratch, more))
-        return false;
-    memset(states + scratch->pages, IDLE, more);
-    scratch->pages += more;
-    return true;
-}
-
-static io_page find_free(io_scratch *scratch) {
-    while (scratch->first_free < scratch->pages && scratch->states[scratch->first_free] == TAKEN)
-        scratch->first_free++;
-    io_page page = scratch->first_free;
-    if (page == scratch->pages)
-        return grow(scratch) ? page : IO_NO_PAGE;
-    if (scratch->states[page] == HOLE && scratch->idle > 0) {
-        const uint8_t *idle = memchr(scratch->states + page, IDLE, scratch->pages - page);
-        return (io_page)(idle - scratch->states);
-    }
-    return page;
-}
-
-io_page io_scratch_take(io_scratch *scratch) {
-    pthread_mutex_lock(&scratch->lock);
-    io_page page = find_free(scratch);
-    if (page != IO_NO_PAGE) {
-        if (scratch->states[page] == HOLE)
-            count_pages(scratch, 1);
-        else if (page >= scratch->memory_pages)
-            scratch->idle--;
-        scratch->states[page] = TAKEN;
-    }
-    pthread_mutex_unlock(&scratch->lock);
-    return page;
+static _Atomic uint64_t *idle_word(const io_scratch *scratch, uint64_t word) {
+    unsigned part = io_bits_for(word + 1) - 1;
+    return &scratch->idle[part][word + 1 - ((uint64_t)1 << part)];
 }
 
 void io_scratch_give(io_scratch *scratch, io_page page) {
+    atomic_fetch_or(idle_word(scratch, page / 64), (uint64_t)1 << page % 64);
+    for (io_page first = scratch->first_word;
+         page / 64 < first &&
+         !atomic_compare_exchange_weak(&scratch->first_word, &first, page / 64);) {
+    }
+}
+
+static bool claim(io_scratch *scratch, io_page page) {
+    uint64_t bit = (uint64_t)1 << page % 64;
+    return atomic_fetch_and(idle_word(scratch, page / 64), ~bit) & bit;
+}
+
+/* The lowest from word `from` on, so that memory is used before the disk. */
+static io_page take_idle(io_scratch *scratch, io_page from) {
+    for (io_page word = from, end = (io_page)io_div_up(scratch->pages, 64); word < end; word++) {
+        for (uint64_t idle; (idle = *idle_word(scratch, word)) != 0;) {
+            io_page page = word * 64 + (io_page)__builtin_ctzll(idle);
+            if (!claim(scratch, page))
+                continue;
+            if (word != scratch->first_word)
+                scratch->first_word = word;
+            return page;
+        }
+    }
+    return IO_NO_PAGE;
+}
+
+/* Makes room in the bookkeeping for `pages` pages. */
+static bool track(io_scratch *scratch, size_t pages) {
+    io_page *holes = realloc(scratch->holes, pages * sizeof *holes);
+    scratch->holes = holes ? holes : scratch->holes;
+    bool ok = holes != NULL;
+    for (unsigned part = 0; ok && part < io_bits_for(io_div_up(pages, 64)); part++)
+        if (!scratch->idle[part])
+            ok = (scratch->idle[part] = calloc((size_t)1 << part, sizeof(uint64_t))) != NULL;
+    return ok || io_fail(scratch->io, ENOMEM, "extend the scratch file in", scratch->folder);
+}
+
+/* Adds some pages, and takes the first. */
+static io_page take_new(io_scratch *scratch) {
+    io_page first = scratch->pages;
+    bool in_memory = first < scratch->memory_pages;
+    io_page more = in_memory ? scratch->memory_pages
+                             : (io_page)io_min((first - scratch->memory_pages) / 8 + 1, 48);
+    if (!track(scratch, (size_t)first + more) || (!in_memory && !grow_file(scratch, more)))
+        return IO_NO_PAGE;
+    scratch->pages = first + more;
+    for (io_page page = first + 1; page < first + more; page++)
+        io_scratch_give(scratch, page);
+    return first;
+}
+
+io_page io_scratch_take(io_scratch *scratch) {
+    io_page page = take_idle(scratch, scratch->first_word);
+    if (page != IO_NO_PAGE)
+        return page;
     pthread_mutex_lock(&scratch->lock);
-    scratch->states[page] = IDLE;
-    scratch->idle += page >= scratch->memory_pages;
-    if (page < scratch->first_free)
-        scratch->first_free = page;
+    page = take_idle(scratch, 0);
+    if (page == IO_NO_PAGE && scratch->hole_count > 0) {
+        page = scratch->holes[--scratch->hole_count];
+        count_pages(scratch, 1);
+    } else if (page == IO_NO_PAGE) {
+        page = take_new(scratch);
+    }
     pthread_mutex_unlock(&scratch->lock);
+    return page;
 }
 
 /* From the file's end, where free pages tend to lie side by side. */
 static void punch_idle_pages(io_scratch *scratch, uint64_t most_pages) {
     for (io_page to = scratch->pages, from;
          to > scratch->memory_pages && scratch->held > most_pages; to = from - (from == to)) {
-        for (from = to; from > scratch->memory_pages && scratch->states[from - 1] == IDLE;)
+        if (*idle_word(scratch, (to - 1) / 64) == 0)
+            to = (io_page)io_max((to - 1) / 64 * 64, scratch->memory_pages) + 1;
+        for (from = to; from > scratch->memory_pages && claim(scratch, from - 1);)
             from--;
         if (from == to)
             continue;
         if (!io_file_punch(&scratch->file, offset_of(scratch, from),
-                           (uint64_t)(to - from) * scratch->page_bytes))
+                           (uint64_t)(to - from) * scratch->page_bytes)) {
+            for (; from < to; from++)
+                io_scratch_give(scratch, from);
             return;
-        memset(scratch->states + from, HOLE, to - from);
-        scratch->idle -= to - from;
+        }
+        for (io_page page = to; page > from; page--)
+            scratch->holes[scratch->hole_count++] = page - 1;
         count_pages(scratch, -(int64_t)(to - from));
     }
 }
 
 void io_scratch_trim(io_scratch *scratch, uint64_t most) {
+    if (scratch->held <= most / scratch->page_bytes)
+        return;
     pthread_mutex_lock(&scratch->lock);
-    if (scratch->idle > 0)
-        punch_idle_pages(scratch, most / scratch->page_bytes);
+    punch_idle_pages(scratch, most / scratch->page_bytes);
     pthread_mutex_unlock(&scratch->lock);
 }
 

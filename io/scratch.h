@@ -2,7 +2,10 @@
  *
  * The first pages lie in borrowed memory, so work that fits never reaches the disk. The rest lie
  * in one nameless file. Pages are used again as soon as they are free: overwriting is faster
- * than allocating, and the file grows only to the most that is live at once. */
+ * than allocating, and the file grows only to the most that is live at once.
+ *
+ * Taking and giving back an idle page changes one bit, and takes no lock. Only asking the file
+ * system for space, or handing it back, does. */
 #ifndef IO_SCRATCH_H
 #define IO_SCRATCH_H
 
@@ -13,6 +16,8 @@
 typedef uint32_t io_page;
 #define IO_NO_PAGE UINT32_MAX
 
+enum { IO_IDLE_PARTS = 27 }; /* of 1, 2, 4, ... words: a bit for any io_page */
+
 typedef struct io_scratch {
     io_context *io;
     const char *folder;
@@ -20,13 +25,17 @@ typedef struct io_scratch {
     uint8_t *memory;
     io_page memory_pages;
 
-    pthread_mutex_t lock; /* guards all below */
+    /* A bit for each page that is idle: free, and holding memory or disk space. The parts never
+     * move, and exist as far as `pages`. */
+    _Atomic uint64_t *idle[IO_IDLE_PARTS];
+    _Atomic io_page pages;
+    _Atomic io_page first_word; /* a hint: no word of `idle` before it has a bit set */
+    _Atomic io_page held;       /* pages that hold disk space */
+
+    pthread_mutex_t lock; /* guards all below, and changes to `pages` and `held` */
     io_file file;         /* opened when the memory runs out */
-    uint8_t *states;      /* of each page */
-    io_page pages;
-    io_page first_free; /* no page before it is free */
-    io_page held;       /* pages that hold disk space */
-    io_page idle;       /* free pages that hold disk space */
+    io_page *holes;       /* free pages that have been punched */
+    size_t hole_count;
 } io_scratch;
 
 /* Opens a new file in `folder` that loses its name at once, so that no crash can orphan it. */

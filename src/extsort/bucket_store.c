@@ -5,11 +5,15 @@
 
 #include <stdlib.h>
 
+/* A write of this size costs little more for each byte than a longer one. */
+#define GOOD_REQUEST (256 * SF_KIB)
+
 /* A request in smaller parts than this is slow. */
 #define GOOD_BLOCK (16 * SF_KIB)
 
 enum {
-    MOST_BUCKETS = 1024, /* beyond this, the open blocks' ends fall out of the first-level cache */
+    CACHED_BUCKETS = 1024,   /* beyond this, the open blocks' ends leave the first-level cache */
+    BUCKETS_PER_WORKER = 32, /* so that the last ones leave few workers idle */
     CURSORS_PER_LINE = 64 / sizeof(sf_block_cursor),
     LEAST_SPARES = 2,
     MOST_SHRINKAGE = 4, /* bounds the room that a block needs once it is unpacked */
@@ -23,9 +27,15 @@ typedef struct sf_open_block {
 /* Half the memory or more is left to full blocks. Those that wait in a bucket are on average half
  * of what it has when it is next written. */
 size_t sf_bucket_store_fanout(const sf_job *job, size_t memory, size_t request_bytes) {
-    size_t most = job->config.tuning.max_buckets ? job->config.tuning.max_buckets : MOST_BUCKETS;
+    size_t most = job->config.tuning.max_buckets ? job->config.tuning.max_buckets : SIZE_MAX;
     size_t by_blocks = memory / (size_t)job->threads / GOOD_BLOCK;
     return io_max(io_min(io_min(memory / request_bytes, by_blocks), most), 2);
+}
+
+size_t sf_bucket_store_good_fanout(const sf_job *job, size_t memory) {
+    size_t workers = (size_t)job->threads * (size_t)job->mpi_ranks;
+    return io_min(sf_bucket_store_fanout(job, memory, GOOD_REQUEST),
+                  io_max(CACHED_BUCKETS, BUCKETS_PER_WORKER * workers));
 }
 
 /* The blocks that a store cannot do without. */

@@ -18,9 +18,6 @@
 #include "runtime/pages.h"
 #include "runtime/parallel.h"
 
-/* A write of this size costs little more for each byte than a longer one. */
-#define SF_GOOD_REQUEST (256 * SF_KIB)
-
 /* A block is this, and then its segments. */
 typedef struct sf_block_header {
     uint32_t records;
@@ -86,6 +83,10 @@ typedef struct sf_bucket_store_spec {
 
 /* The most buckets that `memory` serves with writes of about `request_bytes`; at least 2. */
 size_t sf_bucket_store_fanout(const sf_job *job, size_t memory, size_t request_bytes);
+
+/* As many of those as are fast to fill, and share out well. More are worth it only to save a pass.
+ */
+size_t sf_bucket_store_good_fanout(const sf_job *job, size_t memory);
 
 /* Close the store whether or not this succeeds. */
 IO_CHECKED bool sf_bucket_store_open(sf_bucket_store *store, sf_job *job,

@@ -14,7 +14,7 @@
 
 #include "extsort/splitters.h"
 
-enum { SF_CLASSIFIER_LEVELS = 5 };
+enum { SF_CLASSIFIER_LEVELS = 11 }; /* for 2^33 splitters */
 
 /* Distributes records to the buckets between some splitters, and drops those outside. */
 typedef struct sf_classifier {

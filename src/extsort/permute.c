@@ -41,7 +41,7 @@ static unsigned widest_window_bits(const sf_job *job, const sf_permute_spec *spe
  * size; but no more than the workers can use where there is little to do. */
 static void choose_geometry(sf_permute *permute, const sf_job *job) {
     const sf_permute_spec *spec = &permute->spec;
-    uint64_t fanout = sf_bucket_store_fanout(job, spec->fill_memory, SF_GOOD_REQUEST);
+    uint64_t fanout = sf_bucket_store_good_fanout(job, spec->fill_memory);
     uint64_t workers = (uint64_t)job->threads * (uint64_t)job->mpi_ranks;
     uint64_t wanted = io_min(fanout, io_max(4 * workers, spec->positions >> 17));
     unsigned widest = widest_window_bits(job, spec);

@@ -1,6 +1,8 @@
 #include "extsort/sampler.h"
 #include "extsort/sort.h"
 
+enum { COUNTED_AT_ONCE = 1 << 16 }; /* since all workers add to one counter */
+
 #if SF_HAVE_AVX512
 #include "runtime/avx512.h"
 
@@ -72,6 +74,10 @@ void sf_sink_put(sf_sink *sink, const uint8_t *records, size_t count) {
         sink->next_slot += count;
     } else {
         sf_distribute(sink->classifier, sink->worker, records, count);
-        (void)sf_advance(sink->classifier->store->job, count);
+        sink->uncounted += count;
+        if (sink->uncounted >= COUNTED_AT_ONCE) {
+            (void)sf_advance(sink->classifier->store->job, sink->uncounted);
+            sink->uncounted = 0;
+        }
     }
 }

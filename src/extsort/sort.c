@@ -27,7 +27,8 @@ static bool produce_task(void *state, int worker, uint64_t task, uint8_t *extra)
     sf_sink sink = sort->sink;
     sink.worker = worker;
     sink.extra = extra;
-    return sort->spec->produce(sort->spec->state, &sink, task);
+    return sort->spec->produce(sort->spec->state, &sink, task) &&
+           sf_advance(sort->job, sink.uncounted);
 }
 
 /* MPI ranks take a task for each thread, and then send what that has left for the others. */
@@ -65,7 +66,7 @@ static void plan_rounds(sample_sort *sort) {
     uint64_t records = spec->items - spec->first_row;
     uint64_t bytes = records * spec->ordering.record_bytes;
     uint64_t needed = sf_buckets_needed(&sort->sorter, records);
-    size_t good = sf_bucket_store_fanout(job, sort->distribute_memory, SF_GOOD_REQUEST);
+    size_t good = sf_bucket_store_good_fanout(job, sort->distribute_memory);
     size_t most = sf_bucket_store_fanout(job, sort->distribute_memory, SMALL_REQUEST);
     uint64_t by_scratch = rounds_for_scratch(bytes, spec->round_bytes);
     uint64_t by_memory = io_div_up(needed, most);

@@ -21,6 +21,7 @@ typedef struct sf_sink {
     const struct sf_sampler *sampler; /* while sampling */
     const sf_classifier *classifier;  /* in a round */
     uint64_t next_slot;
+    uint64_t uncounted; /* records that the stage has not been told of */
 } sf_sink;
 
 /* Whether any of these items may be needed. */

@@ -182,10 +182,19 @@ static uint64_t scratch_share(const sf_job *job, uint64_t length) {
     return length / (uint64_t)job->mpi_ranks * SCRATCH_PER_SYMBOL + 4 * SF_MIB;
 }
 
+/* At most: those that the cache or the workers call for (extsort/bucket_store.c), or those that
+ * let each fit a worker's memory. */
+static uint64_t most_buckets(const sf_job *job, uint64_t length) {
+    uint64_t threads = (uint64_t)job->threads;
+    uint64_t memory = job->config.memory;
+    return io_max(io_max(1024, 32 * threads * (uint64_t)job->mpi_ranks),
+                  io_min(length / (memory / threads / 64), memory / (48 * SF_KIB)));
+}
+
 /* A sort's buckets waste half a page on average. A permute's are fewer, but may all waste more. */
 uint64_t sf_scratch_slack(const sf_job *job, uint64_t length) {
-    uint64_t of_sort = io_min(length / (64 * SF_KIB), 1024) / 8 * 5;
-    uint64_t of_permute = io_min(length / (512 * SF_KIB), 1024);
+    uint64_t of_sort = io_min(length / (64 * SF_KIB), most_buckets(job, length)) / 8 * 5;
+    uint64_t of_permute = io_min(length / (512 * SF_KIB), most_buckets(job, length));
     return (io_max(of_sort, of_permute) + 32 * (uint64_t)job->threads) *
            choose_page_bytes(job, scratch_share(job, length)) * (uint64_t)job->mpi_ranks;
 }

@@ -78,6 +78,15 @@ Test(store, one_producer_keeps_its_order_and_many_lose_nothing) {
     }
 }
 
+Test(store, buckets_grow_with_the_workers_and_the_memory) {
+    size_t memory = 16384 * SF_MIB;
+    sf_job few = {.threads = 2, .mpi_ranks = 1};
+    sf_job many = {.threads = 128, .mpi_ranks = 1};
+    cr_assert_eq(sf_bucket_store_good_fanout(&few, memory), 1024);
+    cr_assert_geq(sf_bucket_store_good_fanout(&many, memory), 16 * 128);
+    cr_assert_eq(sf_bucket_store_fanout(&few, memory, SF_MIB), 16384);
+}
+
 Test(store, writes_stay_long_when_many_workers_share_the_memory) {
     enum { THREADS = 7, BUCKETS = 32 };
     size_t memory = 8 * SF_MIB;

@@ -133,16 +133,29 @@ Test(scratch, a_full_disk_gives_no_page_and_no_harm) {
     expect_marked(take_marked(5), 5);
 }
 
-Test(scratch, threads_never_share_a_page) {
-    enum { THREADS = 4 };
-    _Atomic unsigned holders[MEMORY_PAGES + 2 * THREADS] = {0};
+Test(scratch, threads_never_share_a_page_while_it_grows_and_shrinks) {
+    enum { THREADS = 4, AT_ONCE = 70 };
+    static _Atomic unsigned holders[2 * THREADS * AT_ONCE];
     _Atomic unsigned clashes = 0;
 #pragma omp parallel for num_threads(THREADS)
-    for (unsigned step = 0; step < 40000; step++) {
-        io_page page = io_scratch_take(&scratch);
-        clashes += holders[page]++ > 0;
-        holders[page]--;
-        io_scratch_give(&scratch, page);
+    for (unsigned step = 0; step < 600; step++) {
+        io_page pages[AT_ONCE];
+        for (unsigned i = 0; i < AT_ONCE; i++)
+            clashes += holders[pages[i] = io_scratch_take(&scratch)]++ > 0;
+        for (unsigned i = 0; i < AT_ONCE; i++) {
+            holders[pages[i]]--;
+            io_scratch_give(&scratch, pages[i]);
+        }
+        if (step % 64 == 0)
+            io_scratch_trim(&scratch, 0);
     }
     cr_assert_eq(clashes, 0);
+}
+
+Test(scratch, an_idle_page_is_taken_while_another_thread_grows_the_file) {
+    io_page page = io_scratch_take(&scratch);
+    pthread_mutex_lock(&scratch.lock);
+    io_scratch_give(&scratch, page);
+    cr_assert_eq(io_scratch_take(&scratch), page);
+    pthread_mutex_unlock(&scratch.lock);
 }
