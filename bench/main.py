@@ -51,6 +51,8 @@ def parse_arguments(suites: dict[str, ModuleType]) -> argparse.Namespace:
     add("suites", nargs="*", metavar="SUITE", default=["build"],
         help="those listed below, or 'all' (default: build)")
     add("--corpus", action="append", metavar="NAME", help="measure only the corpora so named")
+    add("--without", action="append", default=[], metavar="TEXT",
+        help="measure no row that has a job with this in its name, such as libdivsufsort")
     add("--corpora", type=Path, default=ROOT / "datasets/corpora", metavar="DIR",
         help="where the corpora are (default: datasets/corpora)")
     add("--work", type=Path, metavar="DIR", help="where to write (default: with the corpora)")
@@ -64,9 +66,12 @@ def parse_arguments(suites: dict[str, ModuleType]) -> argparse.Namespace:
     add("--build", type=Path, default=ROOT / "build-bench", metavar="DIR",
         help="use this finished build, made with -DSUFFORGE_BENCH=ON")
     add("--save", type=Path, metavar="FILE", help="keep all samples as JSON, after every job")
+    add("--resume", action="store_true", help="add to the --save file only the runs that it lacks")
     add("--load", type=Path, metavar="FILE", help="report saved results, and measure nothing")
-    add("--chart", type=Path, metavar="FILE", help="draw the build times as SVG")
+    add("--chart", type=Path, metavar="FILE", help="draw build times against memory, as SVG")
     options = parser.parse_args()
+    if options.resume and not options.save:
+        parser.error("--resume needs --save")
     if "all" in options.suites:
         options.suites = list(suites)
     for name in options.suites:
@@ -79,25 +84,34 @@ def describe(options: argparse.Namespace) -> str:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     return (f"{model[1] if model else platform.machine()}, {len(os.sched_getaffinity(0))} CPUs. "
             f"--threads {options.threads} --memory {options.memory} unless stated. "
-            f"Medians of {options.runs}"
-            + ("; slow peers once." if any(peer.once for peer in options.peers) else "."))
+            "Medians.")
 
 
-def plan(rows: list[Row], options: argparse.Namespace) -> dict[str, list[Job]]:
-    """The jobs of each corpus, each once. Fails now what would fail hours later."""
-    chosen = [row for row in rows
-              if not options.corpus or all(job.corpus in options.corpus for job in row.jobs())]
+def runs_wanted(job: Job, options: argparse.Namespace) -> int:
+    return 1 if job.once else int(options.runs)
+
+
+def is_chosen(job: Job, options: argparse.Namespace) -> bool:
+    return ((not options.corpus or job.corpus in options.corpus)
+            and not any(text in job.name for text in options.without))
+
+
+def plan(rows: list[Row], results: Results, options: argparse.Namespace) -> dict[str, list[Job]]:
+    """The jobs of each corpus that lack runs, each once. Fails now what would fail hours later."""
+    chosen = [row for row in rows if all(is_chosen(job, options) for job in row.jobs())]
+    if not chosen:
+        raise BenchError("--corpus and --without leave no row of these suites")
     jobs: dict[str, list[Job]] = {}
     for job in dict.fromkeys(job for row in chosen for job in row.jobs()):
-        jobs.setdefault(job.corpus, []).append(job)
-    if not jobs:
-        raise BenchError("no row of these suites uses only these corpora")
+        if results.runs_of(job) < runs_wanted(job, options):
+            jobs.setdefault(job.corpus, []).append(job)
     missing = [name for name in jobs if not (options.corpora / name).exists()]
     if missing:
         raise BenchError("some corpora are missing; make them by: "
                          f"datasets/make-corpora {options.corpora} {' '.join(missing)}")
     for name in jobs:
-        check_room(options.corpora / name, options.work or options.corpora)
+        check_room(options.corpora / name, options.work or options.corpora,
+                   max(job.disk_per_symbol for job in jobs[name]))
     return jobs
 
 
@@ -106,7 +120,7 @@ def measure(jobs: list[Job], space: Workspace, rows: list[Row], results: Results
     """Takes the jobs in turns, so that a machine that changes speed affects all alike."""
     for run in range(1, options.runs + 1):
         for job in jobs:
-            if job.once and run > 1:
+            if not results.runs_of(job) < run <= runs_wanted(job, options):
                 continue
             space.clear()
             sample = job.run(space)
@@ -123,7 +137,13 @@ def run_suites(suites: dict[str, ModuleType], options: argparse.Namespace) -> Re
     settings = Settings(options.threads, options.memory, options.peers)
     rows = [row for name in options.suites for row in suites[name].rows(settings)]
     results = Results(describe(options))
-    for corpus, jobs in plan(rows, options).items():
+    if options.resume and options.save.exists():
+        results = Results.load(options.save)
+        if results.setting != describe(options):
+            raise BenchError(f"{options.save} is of another setting: {results.setting}")
+        results.tabulate(rows)
+        results.save(options.save)
+    for corpus, jobs in plan(rows, results, options).items():
         folder = Path(tempfile.mkdtemp(prefix="bench.", dir=options.work or options.corpora))
         try:
             space = Workspace((options.corpora / corpus).resolve(), folder.resolve(),

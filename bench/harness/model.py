@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Callable
 
-from harness.workspace import Sample, Workspace
+from harness.workspace import DISK_PER_SYMBOL, Sample, Workspace
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class Job:
     corpus: str
     run: Callable[[Workspace], Sample] = field(compare=False)
     once: bool = field(default=False, compare=False)
+    disk_per_symbol: int = field(default=DISK_PER_SYMBOL, compare=False)
 
 
 @dataclass(frozen=True)

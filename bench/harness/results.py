@@ -7,7 +7,7 @@ import statistics
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from harness.model import Figure, Row
+from harness.model import Figure, Job, Row
 from harness.workspace import Sample
 
 
@@ -17,7 +17,8 @@ class Reading:
     corpus: str
     value: float
     unit: str
-    peak_rss: float
+    memory: float  # the budget, or a peer's peak
+    runs: int
 
 
 @dataclass(frozen=True)
@@ -56,15 +57,18 @@ class Results:
         value = max(values) if figure.key.startswith("peak_") else statistics.median(values)
         value *= figure.scale / (self.symbols[job.corpus] if figure.per_symbol else 1)
         return Reading(job.name, job.corpus, value, figure.unit,
-                       max(sample["peak_rss"] for sample in samples))
+                       max(sample.get("memory", sample["peak_rss"]) for sample in samples),
+                       len(samples))
+
+    def runs_of(self, job: Job) -> int:
+        return len(self.samples.get(job.corpus, {}).get(job.name, []))
 
     def tabulate(self, rows: list[Row]) -> None:
         """Makes a line of each row whose jobs have samples."""
         self.lines = [
             Line(row.what, self.read(row.figure), self.read(row.against) if row.against else None,
                  row.at_most, row.at_least, row.charted)
-            for row in rows
-            if all(job.name in self.samples.get(job.corpus, {}) for job in row.jobs())]
+            for row in rows if all(map(self.runs_of, row.jobs()))]
 
     def save(self, path: Path) -> None:
         path.write_text(json.dumps(asdict(self), indent=1) + "\n")

@@ -26,12 +26,13 @@ def cells(line: Line) -> list[str]:
         against = f"{line.against.job}{elsewhere}: {quantity(line.against)}"
         ratio = f"{line.score:.2f}"
     verdict = "" if not target(line) else "met" if line.meets_target else "**missed**"
+    runs = min(reading.runs for reading in (line.figure, line.against) if reading)
     return [line.what, line.figure.corpus, quantity(line.figure), against, ratio, target(line),
-            verdict]
+            verdict, str(runs)]
 
 
 def table(results: Results) -> str:
-    head = ["what", "corpus", "measured", "against", "ratio", "target", ""]
-    rule = ["---", "---", "--:", "---", "--:", "---", "---"]
+    head = ["what", "corpus", "measured", "against", "ratio", "target", "", "runs"]
+    rule = ["---", "---", "--:", "---", "--:", "---", "---", "--:"]
     rows = [head, rule, *map(cells, results.lines)]
     return "\n".join([results.setting, "", *(f"| {' | '.join(row)} |" for row in rows)])

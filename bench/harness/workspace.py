@@ -24,6 +24,9 @@ DISK_PER_SYMBOL = 36
 # A gzip genome has about so many symbols for each byte.
 SYMBOLS_PER_GZIP_BYTE = 4
 
+# In place of a size, it leaves the choice to the tool.
+DEFAULT_MEMORY = "default"
+
 
 class BenchError(Exception):
     """A failure whose message says all that the user needs."""
@@ -42,9 +45,9 @@ def inputs_of(corpus: Path) -> list[Path]:
     return sorted(corpus.iterdir()) if corpus.is_dir() else [corpus]
 
 
-def check_room(corpus: Path, folder: Path) -> None:
+def check_room(corpus: Path, folder: Path, disk_per_symbol: int) -> None:
     size = sum(path.stat().st_size for path in inputs_of(corpus))
-    needed = size * (SYMBOLS_PER_GZIP_BYTE if corpus.is_dir() else 1) * DISK_PER_SYMBOL
+    needed = size * (SYMBOLS_PER_GZIP_BYTE if corpus.is_dir() else 1) * disk_per_symbol
     free = shutil.disk_usage(folder).free
     if free < needed:
         raise BenchError(f"{corpus.name} needs about {needed / 1e9:.1f} GB of disk, but has "
@@ -76,11 +79,13 @@ class Workspace:
         shutil.rmtree(self.out, ignore_errors=True)
         self.out.mkdir(parents=True)
 
-    def measure(self, command: Sequence[Word], threads: int | None = None) -> Sample:
+    def measure(self, command: Sequence[Word], threads: int | None = None,
+                cpu: str | None = None) -> Sample:
         """Times a process, after writing out whatever earlier ones left in the cache."""
         words = [str(word) for word in command]
         log = self.folder / "stderr"
         environment = dict(os.environ, OMP_NUM_THREADS=str(threads or self.threads))
+        environment.update({"SUFFORGE_CPU": cpu} if cpu else {})
         os.sync()
         with self.printed.open("wb") as stdout, log.open("wb") as stderr:
             start = time.monotonic()
@@ -101,22 +106,32 @@ class Workspace:
                 "peak_rss": usage.ru_maxrss * 1024}
 
     def sufforge(self, *arguments: Word, threads: int | None = None,
-                 memory: str | None = None) -> Sample:
+                 memory: str | None = None, cpu: str | None = None) -> Sample:
         """Times a command of the tool, and adds the figures of its --stats."""
         path = self.folder / "stats.json"
+        budget = [] if memory == DEFAULT_MEMORY else ["--memory", memory or self.memory]
         sample = self.measure([self.tool, *arguments, "--quiet", "--stats", path,
-                               "--threads", str(threads or self.threads),
-                               "--memory", memory or self.memory], threads)
+                               "--threads", str(threads or self.threads), *budget], threads, cpu)
         stats = json.loads(path.read_text())
         moved = stats["bytes_read"] + stats["bytes_written"]
         requests = stats["read_requests"] + stats["write_requests"]
+        work = stats["serial_seconds"] + stats["task_seconds"]
         # The figure from wait4 is never below this driver's own size, which can be far greater.
         return dict(sample, peak_rss=stats["peak_rss"], peak_disk=stats["peak_disk"],
-                    bytes_moved=moved, mean_request=moved / max(requests, 1))
+                    bytes_moved=moved, mean_request=moved / max(requests, 1),
+                    memory=stats["memory"], serial_seconds=stats["serial_seconds"],
+                    longest_task_seconds=stats["longest_task_seconds"],
+                    modelled_speed_up=work / max(stats["modelled_seconds"], 1e-4))
 
     def build_arguments(self, index: Path) -> list[Word]:
         layout = "fasta" if self.corpus.is_dir() else "raw"
         return ["build", *inputs_of(self.corpus), "--format", layout, "-o", index]
+
+    def timed_build(self, *options: Word, threads: int | None = None, memory: str | None = None,
+                    cpu: str | None = None) -> Sample:
+        warm(inputs_of(self.corpus))
+        return self.sufforge(*self.build_arguments(self.out / "index"), *options, threads=threads,
+                             memory=memory, cpu=cpu)
 
     @cached_property
     def index(self) -> Path:

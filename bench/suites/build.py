@@ -1,11 +1,10 @@
 """The build against the baseline and against each peer."""
 
-import shlex
 from typing import Iterator
 
 from harness import jobs
-from harness.model import Figure, Job, Peer, Row, Settings
-from harness.workspace import Sample, Workspace, warm
+from harness.model import Figure, Job, Row, Settings
+from harness.workspace import Sample, Workspace
 
 OF_BASELINE = {"genomes": 0.65, "pangenome": 1.05, "source": 1.5}
 OF_PEER = {"libsais": {"genomes": 1.0, "pangenome": 1.25, "source": 1.5}}
@@ -16,21 +15,11 @@ def run_baseline(space: Workspace) -> Sample:
     return dict(sample, seconds=float(space.printed.read_text()))
 
 
-def peer_job(peer: Peer, corpus: str) -> Job:
-    def run(space: Workspace) -> Sample:
-        warm([space.plain_text])
-        command = peer.command.replace("{text}", shlex.quote(str(space.plain_text)))
-        command = command.replace("{out}", shlex.quote(str(space.out / "peer")))
-        return space.measure(["sh", "-c", command])
-
-    return Job(peer.name, corpus, run, peer.once)
-
-
 def rows(settings: Settings) -> Iterator[Row]:
     for corpus in jobs.REAL_CORPORA:
         build = Figure(jobs.build(corpus))
         baseline = Job("libdivsufsort, SA only", corpus, run_baseline)
         yield Row("build", build, Figure(baseline), at_most=OF_BASELINE[corpus], charted=True)
         for peer in settings.peers:
-            yield Row("build", build, Figure(peer_job(peer, corpus)),
+            yield Row("build", build, Figure(jobs.peer(peer, corpus)),
                       at_most=OF_PEER.get(peer.name, {}).get(corpus), charted=True)
