@@ -18,7 +18,7 @@ bool sf_classifier_open(sf_classifier *classifier, sf_job *job, sf_splitters spl
         .store = store,
         .least = splitters.lower ? sf_key_word(ordering, splitters.lower, 0) : 0,
         .most = splitters.upper ? sf_key_word(ordering, splitters.upper, 0) : UINT64_MAX,
-        .use_avx512 = sf_use_avx512(job),
+        .tier = job->tier,
         .levels = levels,
         .prefix_ends = (size_t *)(prefixes + 2 * leaves)};
     /* The upper bound pads the leaves, so that records which may be past it are noticed. */
@@ -109,6 +109,23 @@ IO_INLINE void distribute(const sf_classifier *classifier, int worker, const uin
         distribute_interleaved(classifier, &producer, records, 1, search);
 }
 
+#if SF_HAVE_AVX2
+#include "runtime/avx2.h"
+
+SF_AVX2 IO_INLINE size_t search_in_halves(const uint64_t *node, uint64_t prefix) {
+    __m256i prefixes = sf_flip_signs(sf_splat256(prefix));
+    __m256i low = _mm256_cmpgt_epi64(prefixes, sf_flip_signs(sf_load256(node)));
+    __m256i high = _mm256_cmpgt_epi64(prefixes, sf_flip_signs(sf_load256(node + 4)));
+    return (size_t)__builtin_popcountll(
+        (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_blend_epi32(low, high, 0xaa))));
+}
+
+SF_AVX2 static void distribute_avx2(const sf_classifier *classifier, int worker,
+                                    const uint8_t *records, size_t count) {
+    distribute(classifier, worker, records, count, search_in_halves);
+}
+#endif
+
 #if SF_HAVE_AVX512
 #include "runtime/avx512.h"
 
@@ -125,8 +142,14 @@ SF_AVX512 static void distribute_avx512(const sf_classifier *classifier, int wor
 
 void sf_distribute(const sf_classifier *classifier, int worker, const uint8_t *records,
                    size_t count) {
+#if SF_HAVE_AVX2
+    if (classifier->tier == SF_TIER_AVX2) {
+        distribute_avx2(classifier, worker, records, count);
+        return;
+    }
+#endif
 #if SF_HAVE_AVX512
-    if (classifier->use_avx512) {
+    if (classifier->tier >= SF_TIER_AVX512) {
         distribute_avx512(classifier, worker, records, count);
         return;
     }

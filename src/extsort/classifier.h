@@ -21,7 +21,7 @@ typedef struct sf_classifier {
     sf_splitters splitters;
     sf_bucket_store *store;
     uint64_t least, most; /* the key prefixes of the outer splitters */
-    bool use_avx512;
+    sf_tier tier;
     unsigned levels;
     const uint64_t *tree[SF_CLASSIFIER_LEVELS]; /* its levels, from the root */
     size_t *prefix_ends; /* for each splitter, the first with a greater prefix */

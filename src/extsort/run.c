@@ -6,8 +6,7 @@ enum { PREFETCH_DISTANCE = 24 };
 
 void sf_run_kernels_open(sf_run_kernels *kernels, const sf_job *job, const sf_ordering *ordering) {
     kernels->sort_words = sf_word_sorter_for(job);
-    kernels->use_avx512 =
-        sf_use_vbmi2(job) && sf_short_run_sorter_open(&kernels->short_runs, ordering);
+    kernels->use_vectors = sf_short_run_sorter_open(&kernels->short_runs, job, ordering);
 }
 
 /* The part of a key that goes into an entry: the most bits from word `word` on, less `least`,
@@ -106,12 +105,11 @@ static size_t refine_sorted(const sf_run *run, uint64_t *entries, size_t count, 
     while (at < at_least) {
         size_t end = at + 1;
         uint64_t last_equal = entries[at] | offset_mask;
-#if SF_HAVE_AVX512
-        if (run->kernels->use_avx512 &&
+#if SF_HAVE_AVX2
+        if (run->kernels->use_vectors &&
             (at + SF_SHORT_RUN >= count || entries[at + SF_SHORT_RUN] > last_equal)) {
-            at += sf_order_short_runs_avx512(
-                &run->kernels->short_runs,
-                (sf_entries){base, entries + at, count - at, offset_mask});
+            at += sf_order_short_runs(&run->kernels->short_runs,
+                                      (sf_entries){base, entries + at, count - at, offset_mask});
             continue;
         }
 #endif

@@ -17,14 +17,16 @@ typedef struct sf_short_run_sorter {
     const sf_tie_breaker *ties;
     size_t record_bytes;
     unsigned key_columns;
-    size_t second_half_at; /* a matrix row is drawn from a record's bytes here and at its start */
-    uint8_t sources[4 * SF_ROW_COLUMNS]; /* of the row's bytes, among those 2 x 32 */
+    size_t ties_at;             /* 32 bytes of a record that hold its sample ranks and residue */
+    uint8_t key_sources[32];    /* of the first half of a matrix row, in the record's key */
+    uint8_t tie_sources[2][32]; /* of its second half, in each 16 of those bytes */
     uint32_t masks[SF_ROW_COLUMNS];
     uint8_t choices[SF_MAX_RESIDUES][SF_MAX_RESIDUES]; /* of sample ranks, for two residues */
 } sf_short_run_sorter;
 
-/* False if the records or their sample ranks are too wide. */
-bool sf_short_run_sorter_open(sf_short_run_sorter *sorter, const sf_ordering *ordering);
+/* False if the CPU has no vectors for it, or the sample ranks are too wide. */
+bool sf_short_run_sorter_open(sf_short_run_sorter *sorter, const sf_job *job,
+                              const sf_ordering *ordering);
 
 /* Sorted entries. The bits above `offset_mask` are their key prefixes. */
 typedef struct sf_entries {
@@ -36,12 +38,12 @@ typedef struct sf_entries {
 
 /* Brings the first hundred or so into their final order and form, and returns how many. It stops
  * before more than SF_SHORT_RUN equal prefixes. SF_SLICE entries past the last may be read. */
-size_t sf_order_short_runs_avx512(const sf_short_run_sorter *sorter, sf_entries some);
+size_t sf_order_short_runs(const sf_short_run_sorter *sorter, sf_entries some);
 
 /* What a sort's runs are sorted with. */
 typedef struct sf_run_kernels {
     sf_word_sorter sort_words;
-    bool use_avx512; /* for short runs of equal prefixes */
+    bool use_vectors; /* for short runs of equal prefixes */
     sf_short_run_sorter short_runs;
 } sf_run_kernels;
 

@@ -3,6 +3,33 @@
 
 enum { COUNTED_AT_ONCE = 1 << 16 }; /* since all workers add to one counter */
 
+#if SF_HAVE_AVX2
+#include "runtime/avx2.h"
+
+/* For each set of four lanes, the numbers of the others. */
+static const uint16_t OTHER_LANES[16][4] = {
+    {0, 1, 2, 3}, {1, 2, 3}, {0, 2, 3}, {2, 3}, {0, 1, 3}, {1, 3}, {0, 3}, {3},
+    {0, 1, 2},    {1, 2},    {0, 2},    {2},    {0, 1},    {1},    {0},    {0}};
+
+/* As pick_between, for a multiple of 4 prefixes. */
+SF_AVX2 static size_t pick_between_avx2(const uint64_t *prefixes, size_t count, uint64_t least,
+                                        uint64_t range, uint16_t *picked) {
+    const uint64_t each_lane = 0x0001000100010001U;
+    __m256i leasts = sf_flip_signs(sf_splat256(least));
+    __m256i ranges = sf_flip_signs(sf_splat256(range));
+    size_t found = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i += 4) {
+        size_t outside = sf_word_signs(
+            _mm256_cmpgt_epi64(_mm256_sub_epi64(sf_load256(prefixes + i), leasts), ranges));
+        io_store64((uint8_t *)(picked + found),
+                   io_load64((const uint8_t *)OTHER_LANES[outside]) + i * each_lane);
+        found += 4 - (size_t)__builtin_popcountll(outside);
+    }
+    return found;
+}
+#endif
+
 #if SF_HAVE_AVX512
 #include "runtime/avx512.h"
 
@@ -35,8 +62,14 @@ static size_t pick_between(const sf_sink *sink, const uint64_t *prefixes, size_t
     uint64_t range = sink->classifier->most - least;
     size_t done = 0;
     size_t found = 0;
+#if SF_HAVE_AVX2
+    if (sink->classifier->tier == SF_TIER_AVX2) {
+        done = count / 4 * 4;
+        found = pick_between_avx2(prefixes, done, least, range, picked);
+    }
+#endif
 #if SF_HAVE_AVX512
-    if (sink->classifier->use_avx512) {
+    if (sink->classifier->tier >= SF_TIER_AVX512) {
         done = count / 16 * 16;
         found = pick_between_avx512(prefixes, done, least, range, picked);
     }

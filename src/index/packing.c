@@ -1,7 +1,7 @@
 #include "index/packing.h"
 
 sf_alphabet sf_alphabet_of(const sf_job *job, const sf_arrays *arrays) {
-    sf_alphabet alphabet = {.use_avx512 = sf_use_vbmi2(job)};
+    sf_alphabet alphabet = {.tier = job->tier};
     unsigned codes = 0;
     for (unsigned place = 0; place < 256; place++) {
         uint8_t byte = arrays->order.symbol[place];
@@ -62,8 +62,14 @@ IO_INLINE void roll(const sf_packing *packing, const uint8_t *codes, unsigned wi
 void sf_pack_words(const sf_packing *packing, const sf_alphabet *alphabet, unsigned width,
                    const uint8_t *symbols, size_t available, uint64_t *words, size_t count) {
 #if SF_HAVE_AVX512
-    if (alphabet && alphabet->use_avx512) {
-        sf_pack_bytes_avx512(packing, alphabet, symbols, available, words, count);
+    if (alphabet && alphabet->tier >= SF_TIER_VBMI2) {
+        sf_pack_bytes_vbmi2(packing, alphabet, symbols, available, words, count);
+        return;
+    }
+#endif
+#if SF_HAVE_AVX2
+    if (alphabet && alphabet->tier >= SF_TIER_AVX2) {
+        sf_pack_bytes_avx2(packing, alphabet, symbols, available, words, count);
         return;
     }
 #endif

@@ -12,7 +12,7 @@
 typedef struct sf_alphabet {
     unsigned bits; /* of a code */
     uint8_t code_of[256], byte_of[256];
-    bool use_avx512;
+    sf_tier tier;
 } sf_alphabet;
 
 sf_alphabet sf_alphabet_of(const sf_job *job, const sf_arrays *arrays);
@@ -34,8 +34,10 @@ sf_packing sf_packing_for(unsigned symbol_bits, unsigned symbols, unsigned tag_b
  * `width` bytes if that is NULL. */
 void sf_pack_words(const sf_packing *packing, const sf_alphabet *alphabet, unsigned width,
                    const uint8_t *symbols, size_t available, uint64_t *words, size_t count);
-void sf_pack_bytes_avx512(const sf_packing *packing, const sf_alphabet *alphabet,
-                          const uint8_t *symbols, size_t available, uint64_t *words, size_t count);
+void sf_pack_bytes_avx2(const sf_packing *packing, const sf_alphabet *alphabet,
+                        const uint8_t *symbols, size_t available, uint64_t *words, size_t count);
+void sf_pack_bytes_vbmi2(const sf_packing *packing, const sf_alphabet *alphabet,
+                         const uint8_t *symbols, size_t available, uint64_t *words, size_t count);
 
 /* Stores the key of the position whose word is `words[0]`, and overruns it by up to 7 bytes. */
 IO_INLINE void sf_store_key(const sf_packing *packing, unsigned key_words, const uint64_t *words,

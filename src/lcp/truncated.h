@@ -55,7 +55,21 @@ IO_INLINE bool sf_is_inner(const sf_key_decoder *decoder, uint64_t position) {
     return position > 0 && position + decoder->packing.symbols <= decoder->length;
 }
 
-/* The entry of a row, in the low three bytes, away from the text's ends. It has no branches. */
+/* The entry of two keys that first differ in this word, or not at all. It has no branches. */
+IO_INLINE uint32_t sf_truncated_lcp_at(const sf_key_decoder *decoder, size_t word, uint64_t left,
+                                       uint64_t right, bool befores_differ) {
+    unsigned bit = io_bits_for(left ^ right) - 1;
+    uint64_t symbol = io_low_bits(decoder->packing.symbol_bits);
+    uint32_t known = decoder->common[word][bit] |
+                     (uint32_t)decoder->byte_of[left >> decoder->shift[bit] & symbol] << 8 |
+                     (uint32_t)decoder->byte_of[right >> decoder->shift[bit] & symbol] << 16;
+
+    uint32_t unknown = SF_LCP_REDUCIBLE + (uint32_t)befores_differ;
+    uint32_t tied = 0U - (uint32_t)(left == right);
+    return (known & ~tied) | (unknown & tied);
+}
+
+/* The entry of a row, in the low three bytes, away from the text's ends. */
 IO_INLINE uint32_t sf_truncated_lcp(const sf_key_decoder *decoder, unsigned key_words,
                                     sf_keyed_row above, sf_keyed_row row) {
     uint64_t left = io_load64(above.key);
@@ -67,15 +81,7 @@ IO_INLINE uint32_t sf_truncated_lcp(const sf_key_decoder *decoder, unsigned key_
         left = io_load64(above.key + 8 * word) & mask;
         right = io_load64(row.key + 8 * word) & mask;
     }
-    unsigned bit = io_bits_for(left ^ right) - 1;
-    uint64_t symbol = io_low_bits(decoder->packing.symbol_bits);
-    uint32_t known = decoder->common[word][bit] |
-                     (uint32_t)decoder->byte_of[left >> decoder->shift[bit] & symbol] << 8 |
-                     (uint32_t)decoder->byte_of[right >> decoder->shift[bit] & symbol] << 16;
-
-    uint32_t unknown = SF_LCP_REDUCIBLE + (uint32_t)(above.before != row.before);
-    uint32_t tied = 0U - (uint32_t)(left == right);
-    return (known & ~tied) | (unknown & tied);
+    return sf_truncated_lcp_at(decoder, word, left, right, above.before != row.before);
 }
 
 /* The entry of any row. In row 0, `above` is all zero. */
@@ -86,7 +92,7 @@ IO_INLINE uint32_t sf_row_truncated_lcp(const sf_key_decoder *decoder, unsigned 
     return sf_truncated_lcp_near_ends(decoder, above, row);
 }
 
-/* The rows of sf_truncated_lcps_avx512, after the one above them. */
+/* The rows of sf_truncated_lcps, after the one above them. */
 typedef struct sf_key_columns {
     const uint64_t *first_words, *second_words; /* of each key */
     const uint64_t *befores;
@@ -94,12 +100,15 @@ typedef struct sf_key_columns {
 
 /* As sf_truncated_lcp, for `count` rows. This and the next work in eights, and touch up to 64 bytes
  * after the last. */
-void sf_truncated_lcps_avx512(const sf_key_decoder *decoder, sf_key_columns rows, size_t count,
-                              uint8_t *truncated);
+void sf_truncated_lcps(sf_tier tier, const sf_key_decoder *decoder, sf_key_columns rows,
+                       size_t count, uint8_t *truncated);
 
 /* Writes `lcp` and `branch` from the entries, or from `matches` where those are only marks. */
-void sf_merge_truncated_avx512(const uint8_t *truncated, const uint64_t *matches, size_t count,
-                               unsigned width, uint8_t *lcp, uint8_t *branch);
+void sf_merge_truncated(sf_tier tier, const uint8_t *truncated, const uint64_t *matches,
+                        size_t count, unsigned width, uint8_t *lcp, uint8_t *branch);
+
+void sf_truncated_lcps_vbmi2(const sf_key_decoder *decoder, sf_key_columns rows, size_t count,
+                             uint8_t *truncated);
 
 /* Collective. Keeps the work file SF_TRUNCATED_LCP_FILE for a finished suffix array. */
 IO_CHECKED bool sf_gather_truncated_lcp(sf_job *job, const sf_arrays *arrays);

@@ -15,25 +15,6 @@ typedef struct lcp_output {
     _Atomic uint64_t written;
 } lcp_output;
 
-static void merge_batch(const sf_job *job, const uint8_t *truncated, const uint64_t *matches,
-                        size_t count, unsigned width, uint8_t *lcp, uint8_t *branch) {
-#if SF_HAVE_AVX512
-    if (sf_use_vbmi2(job)) {
-        sf_merge_truncated_avx512(truncated, matches, count, width, lcp, branch);
-        return;
-    }
-#endif
-    (void)job;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t entry = io_load(truncated + i * SF_TRUNCATED_LCP_BYTES, 4);
-        uint64_t is_long = 0 - (uint64_t)((uint8_t)entry >= SF_LCP_REDUCIBLE);
-        uint64_t known = (entry & 0xff) << 16 | (entry >> 8 & 0xffff);
-        uint64_t match = (matches[i] & is_long) | (known & ~is_long);
-        io_store64(lcp + i * width, match >> 16);
-        memcpy(branch + i * SF_BRANCH_BYTES, &match, SF_BRANCH_BYTES);
-    }
-}
-
 /* Less than usual if the disk is nearly full. */
 static uint64_t room_for(const sf_phi *phi, const io_file *lcp) {
     const io_scratch *scratch = &phi->job->scratch;
@@ -73,7 +54,7 @@ static bool write_window(void *opaque, sf_window *window) {
         uint8_t *symbols = io_writer_reserve(&branch, count * SF_BRANCH_BYTES);
         ok = entries != NULL;
         if (ok)
-            merge_batch(job, entries, matches + done, count, width, lengths, symbols);
+            sf_merge_truncated(job->tier, entries, matches + done, count, width, lengths, symbols);
     }
     io_reader_close(&truncated);
     ok &= io_writer_close(&lcp);

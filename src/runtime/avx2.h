@@ -18,6 +18,16 @@ SF_AVX2 IO_INLINE void sf_store256(void *at, __m256i value) {
     _mm256_storeu_si256((__m256i *)at, value);
 }
 
+/* Sixteen bytes, in both halves. */
+SF_AVX2 IO_INLINE __m256i sf_load_twice(const void *at) {
+    return _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)at));
+}
+
+SF_AVX2 IO_INLINE __m256i sf_load_halves(const void *low, const void *high) {
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128((const __m128i *)low)),
+                                   _mm_loadu_si128((const __m128i *)high), 1);
+}
+
 /* AVX2 compares words as signed. This maps the unsigned order to the signed one, and back. */
 SF_AVX2 IO_INLINE __m256i sf_flip_signs(__m256i words) {
     return _mm256_xor_si256(words, sf_splat256((uint64_t)1 << 63));

@@ -15,7 +15,7 @@ typedef struct row_writers {
 typedef struct last_sort {
     sf_suffixes suffixes;
     sf_key_decoder decoder;
-    bool use_avx512;
+    sf_tier tier;
     unsigned width;
     io_file *sa, *truncated;
     size_t stream_bytes;
@@ -74,17 +74,15 @@ static sf_keyed_row row_of(const last_sort *state, const uint8_t *record) {
 static void write_truncated(const last_sort *state, row_slice *part, uint8_t *truncated) {
     const sf_key_decoder *decoder = &state->decoder;
     sf_keyed_row above = part->above;
-#if SF_HAVE_AVX512
-    if (state->use_avx512 && part->all_inner && above.key) {
+    if (part->all_inner && above.key) {
         part->prefixes[0] = io_load64(above.key);
         part->second_words[0] = io_load64(above.key + 8);
         part->preceding[0] = above.before;
-        sf_truncated_lcps_avx512(
-            decoder, (sf_key_columns){part->prefixes, part->second_words, part->preceding},
-            part->count, truncated);
+        sf_truncated_lcps(state->tier, decoder,
+                          (sf_key_columns){part->prefixes, part->second_words, part->preceding},
+                          part->count, truncated);
         return;
     }
-#endif
     for (size_t i = 0; i < part->count; i++) {
         sf_keyed_row row = row_of(state, sf_entry_record(part->base, part->entries[i]));
         io_store(truncated + i * SF_TRUNCATED_LCP_BYTES, 4,
@@ -143,7 +141,7 @@ bool sf_write_rows(const sf_level *level, const sf_arrays *arrays, io_file *rank
     uint8_t last_record[SF_MAX_RECORD_BYTES];
     last_sort state = {.decoder =
                            sf_key_decoder_for(&level->suffix_key, level->alphabet, level->length),
-                       .use_avx512 = sf_use_vbmi2(job),
+                       .tier = job->tier,
                        .width = arrays->width,
                        .sa = sa,
                        .truncated = truncated,

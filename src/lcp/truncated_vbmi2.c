@@ -1,4 +1,4 @@
-/* Makes and reads truncated LCP entries, eight rows at a time. */
+/* Makes truncated LCP entries, eight rows at a time. */
 #include "lcp/truncated.h"
 
 #if SF_HAVE_AVX512
@@ -8,8 +8,8 @@
 /* In each of eight words, the lowest `count` bytes. */
 #define LOW_BYTES(count) (io_low_bits(count) * 0x0101010101010101U)
 
-SF_VBMI2 void sf_truncated_lcps_avx512(const sf_key_decoder *decoder, sf_key_columns rows,
-                                       size_t count, uint8_t *truncated) {
+SF_VBMI2 void sf_truncated_lcps_vbmi2(const sf_key_decoder *decoder, sf_key_columns rows,
+                                      size_t count, uint8_t *truncated) {
     const sf_packing *packing = &decoder->packing;
     __m512i second_mask = sf_splat(packing->words > 1 ? decoder->last_mask : 0);
     __m512i symbol = sf_splat(io_low_bits(packing->symbol_bits));
@@ -42,26 +42,6 @@ SF_VBMI2 void sf_truncated_lcps_avx512(const sf_key_decoder *decoder, sf_key_col
             _mm512_mask_blend_epi64(_mm512_cmpeq_epu64_mask(left, right), known, unknown);
         _mm512_storeu_si512(truncated, _mm512_mask_compress_epi8(
                                            entries, LOW_BYTES(SF_TRUNCATED_LCP_BYTES), entries));
-    }
-}
-
-SF_VBMI2 void sf_merge_truncated_avx512(const uint8_t *truncated, const uint64_t *matches,
-                                        size_t count, unsigned width, uint8_t *lcp,
-                                        uint8_t *branch) {
-    /* An entry's two branching bytes go below its length, as in a match. */
-    __m512i spread = _mm512_add_epi64(
-        _mm512_mullo_epi64(_mm512_set_epi64(7, 6, 5, 4, 3, 2, 1, 0), sf_splat(0x030303)),
-        sf_splat(0x000201));
-    for (size_t row = 0; row < count; row += 8) {
-        __m512i known = _mm512_maskz_permutexvar_epi8(
-            LOW_BYTES(SF_TRUNCATED_LCP_BYTES), spread,
-            _mm512_loadu_si512(truncated + row * SF_TRUNCATED_LCP_BYTES));
-        __mmask8 is_long = _mm512_cmpge_epu64_mask(known, sf_splat(SF_LCP_REDUCIBLE << 16));
-        __m512i match = _mm512_mask_loadu_epi64(known, is_long, matches + row);
-        __m512i lengths = _mm512_srli_epi64(match, 16);
-        _mm512_storeu_si512(lcp + row * width,
-                            _mm512_mask_compress_epi8(lengths, LOW_BYTES(width), lengths));
-        _mm_storeu_si128((__m128i *)(branch + row * SF_BRANCH_BYTES), _mm512_cvtepi64_epi16(match));
     }
 }
 

@@ -44,8 +44,8 @@ SF_VBMI2 static void pack_block(const sf_packing *packing, const uint8_t *code_o
     }
 }
 
-void sf_pack_bytes_avx512(const sf_packing *packing, const sf_alphabet *alphabet,
-                          const uint8_t *symbols, size_t available, uint64_t *words, size_t count) {
+void sf_pack_bytes_vbmi2(const sf_packing *packing, const sf_alphabet *alphabet,
+                         const uint8_t *symbols, size_t available, uint64_t *words, size_t count) {
     for (size_t done = 0; done < count; done += BLOCK) {
         size_t passed = io_min(done, available);
         pack_block(packing, alphabet->code_of, symbols + passed, available - passed, words + done,
