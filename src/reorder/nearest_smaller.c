@@ -1,110 +1,142 @@
-/* The shape of a subtree, from its LCP values: nearest smaller values in both directions. */
+/* The shape of a subtree, from its LCP values: nearest smaller values in both directions.
+ *
+ * A stack would mispredict a branch for most entries. Nearly all links are short, though. So loops
+ * that the compiler vectorises try the NEAR closest entries for a stride at once, and then FAR for
+ * each that is left. They compare grades, which are depths squeezed into 16 bits. Only what they
+ * leave open follows the links that are already made, as the stack would. */
 #include "reorder/subtree_sorter.h"
 
-/* The left links of the open LCP entries are the stack. */
-IO_INLINE void link_by_stack(sf_subtree_sorter *sorter, sf_rows rows, uint32_t count,
-                             unsigned width) {
-    uint32_t *left = sorter->left;
-    uint32_t *right = sorter->right;
-    for (uint32_t entry = 1; entry < count; entry++) {
-        uint64_t depth = sf_cell(rows, SF_LCP, entry, width);
-        uint32_t top = entry - 1;
-        while (top > 0 && sf_cell(rows, SF_LCP, top, width) > depth) {
-            right[top] = 2 * entry;
-            top = left[top] / 2;
-        }
-        left[entry] = 2 * top;
-        right[entry] = 2 * count;
-        if (top > 0 && sf_cell(rows, SF_LCP, top, width) == depth)
-            left[entry] += SF_SIBLING;
-    }
-    for (uint32_t entry = 1; entry < count; entry++)
-        right[left[entry] & SF_SIBLING ? left[entry] / 2 : 0] = 2 * entry + SF_SIBLING;
+enum { NEAR = 16, FAR = 96 };
+
+/* A depth below EXACT is its own grade. Deeper ones are rounded, and may share one. */
+enum { EXACT_BITS = 14, EXACT = 1 << EXACT_BITS };
+typedef int16_t grade;
+
+/* The exponent of a float and its first 9 bits rise with its value. */
+IO_INLINE grade grade_of(uint32_t depth) {
+    enum { DROPPED_BITS = 14, FIRST_ROUNDED = (127 + EXACT_BITS) << (23 - DROPPED_BITS) };
+    float value = (float)(int32_t)(depth / 2);
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    uint32_t rounded = (bits >> DROPPED_BITS) - FIRST_ROUNDED + (1 << (23 - DROPPED_BITS)) + EXACT;
+    uint32_t is_exact = -(uint32_t)(depth < EXACT);
+    return (grade)((depth & is_exact) | (rounded & ~is_exact));
 }
 
-#if SF_HAVE_AVX512
-#include "runtime/avx512.h"
-
-/* The stack mispredicts a branch for most entries. Nearly all links are short, though, so vectors
- * try the NEAR closest entries for 16 at once, and then FAR more for each that is left. */
-enum { NEAR = SF_LANES, FAR = 64, PADDING = NEAR + FAR };
-
-/* False if a depth needs more than 31 bits. */
-IO_INLINE bool load_depths(int32_t *restrict depths, sf_rows rows, size_t count, unsigned width) {
-    uint64_t all = 0;
-    for (size_t entry = 1; entry < count; entry++) {
-        uint64_t depth = sf_cell(rows, SF_LCP, entry, width);
-        depths[entry] = (int32_t)depth;
-        all |= depth;
-    }
-    memset(depths + 1 - PADDING, -1, PADDING * sizeof *depths);
-    memset(depths + count, -1, PADDING * sizeof *depths);
-    return all <= INT32_MAX;
+IO_INLINE void load_grades(grade *restrict grades, sf_rows rows, size_t count, unsigned width) {
+    for (size_t entry = 1; entry < count; entry++)
+        grades[entry] = grade_of((uint32_t)io_min(sf_cell(rows, SF_LCP, entry, width), UINT32_MAX));
+    memset(grades + 1 - FAR, -1, FAR * sizeof *grades);
+    memset(grades + count, -1, (FAR + SF_STRIDE) * sizeof *grades);
 }
 
-/* Lists the LCP entries that it cannot link, and returns their number. `side` is -1 or 1. */
-SF_AVX512 IO_INLINE size_t link_near(const int32_t *depths, size_t count, uint32_t *links,
-                                     uint32_t *unlinked, int side) {
-    const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-    __m512i entries = _mm512_add_epi32(lanes, _mm512_set1_epi32(1));
-    size_t listed = 0;
-    for (size_t first = 1; first < count; first += SF_LANES) {
-        __m512i own = _mm512_loadu_si512(depths + first);
-        __m512i offset = _mm512_setzero_si512();
-#pragma GCC unroll 16
+/* Links a stride of LCP entries. Returns those that it cannot, as bits. `side` is -1 or 1. */
+IO_INLINE uint64_t link_near(const grade *restrict grades, uint32_t *restrict links, size_t first,
+                             int side) {
+    uint8_t is_open[SF_STRIDE];
+    grades += first;
+    links += first;
+    for (int i = 0; i < SF_STRIDE; i++) {
+        grade own = grades[i];
+        grade found = -1;
+        int16_t step = 0;
+#pragma GCC unroll 32
         for (int distance = NEAR; distance > 0; distance--) {
-            __m512i other = _mm512_loadu_si512(depths + first + side * distance);
-            __mmask16 hit = _mm512_cmple_epi32_mask(other, own);
-            offset = _mm512_mask_mov_epi32(offset, hit, _mm512_set1_epi32(side * distance));
+            grade other = grades[i + side * distance];
+            int16_t hit = (int16_t) - (other <= own);
+            step = (int16_t)(step ^ ((step ^ (2 * side * distance)) & hit));
+            found = (grade)(found ^ ((found ^ other) & hit));
         }
-        __m512i found = _mm512_permutex2var_epi32(own, _mm512_add_epi32(lanes, offset),
-                                                  _mm512_loadu_si512(depths + first + side * NEAR));
-        __m512i link = _mm512_slli_epi32(_mm512_add_epi32(entries, offset), 1);
-        _mm512_storeu_si512(links + first,
-                            _mm512_mask_add_epi32(link, _mm512_cmpeq_epi32_mask(found, own), link,
-                                                  _mm512_set1_epi32(SF_SIBLING)));
-        __mmask16 missed = _mm512_testn_epi32_mask(offset, offset);
-        _mm512_storeu_si512(unlinked + listed, _mm512_maskz_compress_epi32(missed, entries));
-        listed += (size_t)__builtin_popcount(missed);
-        entries = _mm512_add_epi32(entries, _mm512_set1_epi32(SF_LANES));
+        links[i] = 2 * ((uint32_t)first + (uint32_t)i) + (uint32_t)(int16_t)(step + (found == own));
+        is_open[i] = (uint8_t)((step == 0) | ((found == own) & (own >= EXACT)));
     }
-    return listed;
+    return sf_bits_of(is_open);
 }
 
-/* Follows links beyond FAR, so those on that side must be in place. */
-SF_AVX512 IO_INLINE void link_far(const int32_t *depths, uint32_t *links, ptrdiff_t entry,
-                                  int side) {
-    int32_t depth = depths[entry];
-    ptrdiff_t first = side < 0 ? entry - NEAR - FAR : entry + NEAR + 1;
-    uint64_t hits = side < 0 ? 1 : (uint64_t)1 << (FAR - 1);
-    for (int lane = 0; lane < FAR; lane += SF_LANES)
-        hits |= (uint64_t)_mm512_cmple_epi32_mask(_mm512_loadu_si512(depths + first + lane),
-                                                  _mm512_set1_epi32(depth))
-                << lane;
-    ptrdiff_t other = first + (side < 0 ? FAR - 1 - __builtin_clzll(hits) : __builtin_ctzll(hits));
-    while (depths[other] > depth)
+/* The nearest entry on one side whose grade is no greater, or else the one FAR away. */
+IO_INLINE size_t search_far(const grade *grades, size_t entry, int side) {
+    const grade *first = side < 0 ? grades + entry - FAR : grades + entry + 1;
+    grade own = grades[entry];
+    int16_t nearness = 0;
+#pragma GCC unroll 1
+    for (int16_t i = 0; i < (int16_t)FAR; i++) {
+        int16_t hit = (int16_t)((side < 0 ? i : FAR - 1 - i) & -(first[i] <= own));
+        nearness = (int16_t)(hit > nearness ? hit : nearness);
+    }
+    return entry + (size_t)(side * (FAR - nearness));
+}
+
+/* Links the listed entries as far as it gets, and returns the number that it leaves in the list. */
+IO_INLINE size_t link_far(const grade *grades, uint32_t *links, uint32_t *open, size_t listed,
+                          int side) {
+    size_t left_open = 0;
+    for (size_t i = 0; i < listed; i++) {
+        uint32_t entry = open[left_open] = open[i];
+        size_t other = search_far(grades, entry, side);
+        links[entry] = 2 * (uint32_t)other + (grades[other] == grades[entry]);
+        left_open += grades[other] >= grades[entry] + (grades[entry] < EXACT);
+    }
+    return left_open;
+}
+
+/* Goes on from `other`, up to which all entries are deeper.
+ * The links on that side must be in place. */
+IO_INLINE void follow_links(const grade *grades, sf_rows rows, uint32_t *links, size_t entry,
+                            size_t other, unsigned width) {
+    grade own = grades[entry];
+    while (grades[other] > own)
         other = links[other] / 2;
-    links[entry] = 2 * (uint32_t)other + (depths[other] == depth ? SF_SIBLING : 0);
+    bool is_sibling = grades[other] == own;
+    if (own >= EXACT) {
+        uint64_t depth = sf_cell(rows, SF_LCP, entry, width);
+        while (grades[other] == own && sf_cell(rows, SF_LCP, other, width) > depth)
+            other = links[other] / 2;
+        is_sibling = grades[other] == own && sf_cell(rows, SF_LCP, other, width) == depth;
+    }
+    links[entry] = 2 * (uint32_t)other + (is_sibling ? SF_SIBLING : 0);
 }
 
-SF_AVX512 static bool link_by_vectors(sf_subtree_sorter *sorter, sf_rows rows, size_t count) {
-    int32_t *depths = (int32_t *)sorter->shifts + PADDING - 1;
-    uint32_t *unlinked = sorter->list;
-    if (!SF_BY_WIDTH(sorter->task->source->width, load_depths, depths, rows, count))
-        return false;
-    size_t listed = link_near(depths, count, sorter->left, unlinked, -1);
-    for (size_t i = 0; i < listed; i++)
-        link_far(depths, sorter->left, unlinked[i], -1);
-    for (size_t i = link_near(depths, count, sorter->right, unlinked, 1); i-- > 0;)
-        link_far(depths, sorter->right, unlinked[i], 1);
-    return true;
+IO_INLINE void link_side(const sf_subtree_sorter *sorter, const grade *grades, sf_rows rows,
+                         size_t count, int side) {
+    uint32_t *links = side < 0 ? sorter->left : sorter->right;
+    uint32_t *open = sorter->list;
+    unsigned width = sorter->task->source->width;
+    size_t listed = 0;
+    for (size_t first = 1; first < count; first += SF_STRIDE)
+        listed = sf_list_bits(open, listed, (uint32_t)first,
+                              link_near(grades, links, first, side) & sf_first_bits(count - first));
+    /* Where most links are long, as in a chain, searching is in vain and the stack predictable. */
+    bool searches = listed <= count / 2;
+    if (searches)
+        listed = link_far(grades, links, open, listed, side);
+    for (size_t i = 0; i < listed; i++) {
+        size_t entry = open[side < 0 ? i : listed - 1 - i];
+        follow_links(grades, rows, links, entry, searches ? links[entry] / 2 : entry + (size_t)side,
+                     width);
+    }
 }
-#endif
+
+IO_INLINE void link_entries(sf_subtree_sorter *sorter, sf_rows rows, size_t count) {
+    grade *grades = (grade *)sorter->shifts + FAR - 1;
+    SF_BY_WIDTH(sorter->task->source->width, load_grades, grades, rows, count);
+    link_side(sorter, grades, rows, count, -1);
+    link_side(sorter, grades, rows, count, 1);
+    sorter->right[count] = 0;
+}
+
+SF_AVX512 static void link_avx512(sf_subtree_sorter *sorter, sf_rows rows, size_t count) {
+    link_entries(sorter, rows, count);
+}
+
+SF_AVX2 static void link_avx2(sf_subtree_sorter *sorter, sf_rows rows, size_t count) {
+    link_entries(sorter, rows, count);
+}
 
 void sf_link_lcp_entries(sf_subtree_sorter *sorter, sf_rows rows, size_t count) {
-#if SF_HAVE_AVX512
-    if (sorter->avx512 && link_by_vectors(sorter, rows, count))
-        return;
-#endif
-    SF_BY_WIDTH(sorter->task->source->width, link_by_stack, sorter, rows, (uint32_t)count);
+    if (sorter->avx512)
+        link_avx512(sorter, rows, count);
+    else if (sorter->avx2)
+        link_avx2(sorter, rows, count);
+    else
+        link_entries(sorter, rows, count);
 }

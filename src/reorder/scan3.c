@@ -11,6 +11,7 @@ bool sf_subtree_sorter_open(sf_subtree_sorter *sorter, const sf_reordering *task
     sf_job *job = task->job;
     size_t entries = capacity + SF_SORTER_MARGIN;
     *sorter = (sf_subtree_sorter){.task = task,
+                                  .avx2 = sf_use_avx2(job),
                                   .avx512 = sf_use_avx512(job),
                                   .cached_rows = sf_limit(job, 4 * CACHED_ROWS) / 4 + 1,
                                   .left = sf_alloc(job, entries * sizeof *sorter->left),
@@ -25,13 +26,8 @@ bool sf_subtree_sorter_open(sf_subtree_sorter *sorter, const sf_reordering *task
 
 /* The rows from `from` up to `to` move so that the first lands on `new_row`. */
 IO_INLINE void move_member(const sf_family_scan *at, uint32_t from, uint32_t to, uint32_t new_row) {
-    at->shifts[from].row += new_row - from;
-    at->shifts[to].lcp_entry -= new_row - from;
-}
-
-IO_INLINE void move_lcp_entry(const sf_family_scan *at, uint32_t entry, uint32_t new_row) {
-    at->shifts[entry].lcp_entry += new_row - entry;
-    at->shifts[entry].row -= new_row - entry;
+    at->shifts[from] += sf_shift_of(0, new_row - from);
+    at->shifts[to] -= sf_shift_of(new_row - from, new_row - from);
 }
 
 IO_INLINE bool sort_family(const sf_family_scan *at, uint32_t first_entry,
@@ -56,7 +52,7 @@ IO_INLINE bool sort_family(const sf_family_scan *at, uint32_t first_entry,
         unsigned member = sorted[i];
         move_member(at, edges[member], edges[member + 1], new_row);
         if (i > 0) {
-            move_lcp_entry(at, edges[i], new_row);
+            at->shifts[edges[i]] += sf_shift_of(new_row - edges[i], 0);
             at->branch[edges[i]] = sf_branch_of(keys[sorted[i - 1]], keys[member]);
         }
         new_row += edges[member + 1] - edges[member];
@@ -64,22 +60,29 @@ IO_INLINE bool sort_family(const sf_family_scan *at, uint32_t first_entry,
     return true;
 }
 
-/* Rows land all about, which the processor's own prefetching does not follow. */
-IO_INLINE void prefetch_rows(sf_rows to, size_t first, unsigned width) {
-    for (unsigned column = 0; column < SF_COLUMNS; column++) {
-        size_t bytes = sf_column_bytes(column, width);
-        for (size_t done = 0; done < SF_BLOCK * bytes; done += 64)
-            __builtin_prefetch(to.at[column] + first * bytes + done, 1, 2);
+/* Starts on a block of the columns that move_rows is the first to touch. Rows land all about, which
+ * the processor's own prefetching does not follow. */
+IO_INLINE void prefetch_rows(sf_rows from, sf_rows to, size_t first, unsigned width) {
+    for (size_t at = first * width; at < (first + SF_BLOCK) * width; at += 64) {
+        __builtin_prefetch(from.at[SF_SA] + at, 0, 2);
+        __builtin_prefetch(to.at[SF_SA] + at, 1, 2);
+        __builtin_prefetch(to.at[SF_LCP] + at, 1, 2);
     }
+    for (size_t at = first * SF_BRANCH_BYTES; at < (first + SF_BLOCK) * SF_BRANCH_BYTES; at += 64)
+        __builtin_prefetch(to.at[SF_BRANCH] + at, 1, 2);
 }
 
+/* Keeps the lower half of a shift positive, so that it borrows nothing from the upper. */
+#define BIAS ((uint32_t)1 << 30)
+
 IO_INLINE void move_rows(const sf_family_scan *at, uint32_t count, sf_rows to, unsigned width) {
-    uint32_t new_row = at->shifts[0].row;
+    uint32_t new_row = (uint32_t)(at->shifts[0] >> 32) - 1;
     sf_set_cell(to, SF_SA, new_row, width, sf_cell(at->rows, SF_SA, 0, width));
 #pragma GCC unroll 4
     for (size_t row = 1; row < count; row++) {
-        uint32_t entry = new_row + 1 + at->shifts[row].lcp_entry;
-        new_row = entry + at->shifts[row].row;
+        sf_shift shift = at->shifts[row];
+        uint32_t entry = new_row + (uint32_t)shift - BIAS;
+        new_row += (uint32_t)(shift >> 32);
         sf_set_cell(to, SF_LCP, entry, width, sf_cell(at->rows, SF_LCP, row, width));
         sf_set_cell(to, SF_BRANCH, entry, width, at->branch[row]);
         sf_set_cell(to, SF_SA, new_row, width, sf_cell(at->rows, SF_SA, row, width));
@@ -91,11 +94,13 @@ IO_INLINE bool permute(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, 
     const sf_family_scan at = {from,           sorter->keys,   sorter->left,   sorter->right,
                                sorter->shifts, sorter->branch, source->length, source->width};
     sf_link_lcp_entries(sorter, from, count);
-    memset(at.shifts, 0, (count + 1) * sizeof *at.shifts);
+    memcpy(at.branch, from.at[SF_BRANCH], count * sizeof *at.branch);
+    for (size_t row = 0; row <= count; row++)
+        at.shifts[row] = sf_shift_of(BIAS + 1, 1);
     for (uint32_t entry = 1; entry < count; entry += SF_BLOCK) {
         uint32_t end = (uint32_t)io_min(entry + SF_BLOCK, count);
         sf_families large;
-        prefetch_rows(to, entry, source->width);
+        prefetch_rows(from, to, entry, source->width);
         sf_sort_small_families(sorter, &at, entry, end, &large);
         for (size_t i = 0; i < large.count; i++)
             if (!sort_family(&at, large.entries[i], &sorter->counts))
@@ -103,11 +108,6 @@ IO_INLINE bool permute(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, 
     }
     SF_BY_WIDTH(source->width, move_rows, &at, count, to);
     return true;
-}
-
-SF_AVX512 static bool permute_avx512(sf_subtree_sorter *sorter, sf_rows from, uint32_t count,
-                                     sf_rows to) {
-    return permute(sorter, from, count, to);
 }
 
 /* Lists the first row of each member of the topmost family, and then `count`. Returns the number of
@@ -134,14 +134,12 @@ IO_INLINE unsigned list_members(sf_rows rows, uint32_t count, uint32_t *edges, u
     return members;
 }
 
-SF_AVX512 static unsigned list_members_avx512(sf_rows rows, uint32_t count, uint32_t *edges,
-                                              unsigned width) {
-    return SF_BY_WIDTH(width, list_members, rows, count, edges);
-}
+static bool sort_rows(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, sf_rows to,
+                      unsigned uneven);
 
 /* Sorts the topmost families one by one, until the subtrees below them fit the cache. */
-static bool split(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, sf_rows to,
-                  unsigned uneven) {
+IO_INLINE bool split(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, sf_rows to,
+                     unsigned uneven) {
     const sf_arrays *source = sorter->task->source;
     unsigned width = source->width;
     if (count == 1) {
@@ -149,14 +147,12 @@ static bool split(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, sf_ro
         return true;
     }
     if (count <= sorter->cached_rows || uneven == UNEVEN_SPLITS)
-        return sorter->avx512 ? permute_avx512(sorter, from, count, to)
-                              : permute(sorter, from, count, to);
+        return permute(sorter, from, count, to);
     const sf_family_scan at = {from, sorter->keys, .length = source->length, .width = width};
     uint32_t edges[SF_MAX_MEMBERS + 1];
     sf_member_key keys[SF_MAX_MEMBERS];
     uint16_t sorted[SF_MAX_MEMBERS];
-    unsigned members = sorter->avx512 ? list_members_avx512(from, count, edges, width)
-                                      : SF_BY_WIDTH(width, list_members, from, count, edges);
+    unsigned members = SF_BY_WIDTH(width, list_members, from, count, edges);
     for (unsigned i = 0; i < members; i++)
         keys[i] = i ? sf_member_key_at(&at, edges[i], SF_RIGHT)
                     : sf_member_key_at(&at, edges[1], SF_LEFT);
@@ -170,14 +166,32 @@ static bool split(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, sf_ro
             sf_set_cell(to, SF_BRANCH, new_row, width,
                         sf_branch_of(keys[sorted[i - 1]], keys[member]));
         }
-        if (!split(sorter, sf_rows_from(from, edges[member], width), rows,
-                   sf_rows_from(to, new_row, width), uneven + (rows > count / 4 * 3)))
+        if (!sort_rows(sorter, sf_rows_from(from, edges[member], width), rows,
+                       sf_rows_from(to, new_row, width), uneven + (rows > count / 4 * 3)))
             return false;
         new_row += rows;
     }
     return true;
 }
 
+SF_AVX512 static bool split_avx512(sf_subtree_sorter *sorter, sf_rows from, uint32_t count,
+                                   sf_rows to, unsigned uneven) {
+    return split(sorter, from, count, to, uneven);
+}
+
+SF_AVX2 static bool split_avx2(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, sf_rows to,
+                               unsigned uneven) {
+    return split(sorter, from, count, to, uneven);
+}
+
+static bool sort_rows(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, sf_rows to,
+                      unsigned uneven) {
+    if (sorter->avx512)
+        return split_avx512(sorter, from, count, to, uneven);
+    return sorter->avx2 ? split_avx2(sorter, from, count, to, uneven)
+                        : split(sorter, from, count, to, uneven);
+}
+
 bool sf_subtree_permute(sf_subtree_sorter *sorter, sf_rows from, size_t count, sf_rows to) {
-    return split(sorter, from, (uint32_t)count, to, 0);
+    return sort_rows(sorter, from, (uint32_t)count, to, 0);
 }

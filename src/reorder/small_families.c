@@ -4,41 +4,53 @@
 enum { FEW = 4, MOST_FAMILIES = SF_BLOCK + SF_LANES };
 #define ABSENT_TAG ((sf_member_key)1 << 20)
 
-/* Lists the families of two members, and the others. */
-IO_INLINE void list_families(const sf_family_scan *at, uint32_t from, uint32_t to,
-                             sf_families *pairs, sf_families *others) {
-    size_t pair_count = 0;
-    size_t other_count = 0;
-    for (uint32_t entry = from; entry < to; entry++) {
-        size_t first = ~at->left[entry] & SF_SIBLING;
-        size_t goes_on = at->right[entry] & first;
-        pairs->entries[pair_count] = others->entries[other_count] = entry;
-        pair_count += first - goes_on;
-        other_count += goes_on;
+/* The families that start in a block. */
+typedef struct listing {
+    size_t pairs;
+    sf_families unsure;   /* pairs whose order is yet to be looked at */
+    sf_families inverted; /* pairs that are to be swapped */
+    sf_families *others;
+} listing;
+
+IO_INLINE void append_bits(sf_families *families, uint32_t first, uint64_t bits) {
+    families->count = sf_list_bits(families->entries, families->count, first, bits);
+}
+
+IO_INLINE void list_families(const sf_family_scan *at, uint32_t from, uint32_t to, listing *found) {
+    for (uint32_t first = from; first < to; first += SF_STRIDE) {
+        uint8_t starts[SF_STRIDE];
+        uint8_t goes_on[SF_STRIDE];
+        for (size_t i = 0; i < SF_STRIDE; i++) {
+            starts[i] = ~at->left[first + i] & SF_SIBLING;
+            goes_on[i] = at->right[first + i] & SF_SIBLING;
+        }
+        uint64_t all = sf_bits_of(starts) & sf_first_bits(to - first);
+        uint64_t others = all & sf_bits_of(goes_on);
+        append_bits(&found->unsure, first, all ^ others);
+        append_bits(found->others, first, others);
     }
-    others->count = other_count;
-    pairs->count = pair_count;
+    found->pairs = found->unsure.count;
 }
 
-/* Swaps the two members around `entry` if `mask` is all ones, and does nothing if it is 0. */
-IO_INLINE void swap_pair(const sf_family_scan *at, uint32_t entry, uint32_t mask) {
-    uint32_t from = at->left[entry] / 2;
-    uint32_t to = at->right[entry] / 2;
-    uint32_t ahead = (to - entry) & mask;
-    uint32_t back = (entry - from) & mask;
-    at->shifts[from].row += ahead;
-    at->shifts[entry].lcp_entry -= back;
-    at->shifts[entry].row -= ahead;
-    at->shifts[to].lcp_entry += back;
+IO_INLINE void find_inverted(const sf_family_scan *at, listing *found) {
+    size_t count = found->inverted.count;
+    for (size_t i = 0, listed = found->unsure.count; i < listed; i++) {
+        uint32_t entry = found->inverted.entries[count] = found->unsure.entries[i];
+        count += sf_member_key_at(at, entry, SF_LEFT) > sf_member_key_at(at, entry, SF_RIGHT);
+    }
+    found->inverted.count = count;
 }
 
-IO_INLINE void sort_pair(const sf_family_scan *at, uint32_t entry) {
-    sf_member_key first = sf_member_key_at(at, entry, SF_LEFT);
-    sf_member_key second = sf_member_key_at(at, entry, SF_RIGHT);
-    uint32_t swapped = -(uint32_t)(first > second);
-    swap_pair(at, entry, swapped);
-    sf_member_key difference = (first ^ second) & swapped;
-    at->branch[entry] = sf_branch_of(first ^ difference, second ^ difference);
+/* Swaps the two members around `entry`. */
+IO_INLINE void swap_pair(const sf_family_scan *at, size_t entry) {
+    size_t from = at->left[entry] / 2;
+    size_t to = at->right[entry] / 2;
+    sf_shift ahead = (uint64_t)(to - entry) << 32;
+    sf_shift back = (entry - from) * sf_shift_of(1, 1);
+    at->shifts[from] += ahead;
+    at->shifts[entry] -= ahead + back;
+    at->shifts[to] += back;
+    at->branch[entry] = __builtin_bswap16(at->branch[entry]);
 }
 
 /* Families of three or four members, side by side so that the compiler can sort a vector of them
@@ -51,35 +63,45 @@ typedef struct family_batch {
     uint32_t branch[FEW][MOST_FAMILIES];     /* for each member's LCP entry */
 } family_batch;
 
-/* Leaves the larger families in the list. Returns the members of those taken. */
-IO_INLINE size_t take_few(const sf_family_scan *at, sf_families *families, family_batch *few) {
+/* Leaves in the list the larger families, and those that may hold the end of the text. The last
+ * two edges are still links, and the fourth key is arbitrary if there is no such member. */
+IO_INLINE void take_few(const sf_family_scan *at, sf_families *families, family_batch *few) {
+    const uint8_t *symbols = at->rows.at[SF_BRANCH];
     size_t count = 0;
-    size_t larger = 0;
-    size_t members = 0;
-    for (size_t i = 0, listed = families->count; i < listed; i++) {
-        uint32_t first = families->entries[i];
-        uint32_t second = at->right[first] / 2;
-        uint32_t third = at->right[second];
-        uint32_t has_fourth = third & SF_SIBLING;
-        uint32_t last = second + ((third / 2 - second) & -has_fourth);
-        uint32_t end = at->right[last];
+    size_t listed = families->count;
+    for (size_t i = 0; i < listed; i++) {
+        size_t first = families->entries[i];
+        size_t second = at->right[first] / 2;
+        size_t third = at->right[second];
+        uint32_t end = at->right[third / 2];
+        uint32_t own[FEW] = {symbols[2 * first], symbols[2 * first + 1], symbols[2 * second + 1],
+                             symbols[third | 1]};
         few->edges[0][count] = at->left[first] / 2;
-        few->edges[1][count] = first;
-        few->edges[2][count] = second;
-        few->edges[3][count] = third / 2;
-        few->edges[4][count] = end / 2;
-        few->keys[0][count] = sf_member_key_at(at, first, SF_LEFT);
-        few->keys[1][count] = sf_member_key_at(at, first, SF_RIGHT);
-        few->keys[2][count] = sf_member_key_at(at, second, SF_RIGHT);
-        few->keys[3][count] = sf_member_key_at(at, last, SF_RIGHT);
-        families->entries[larger] = first;
-        larger += end & SF_SIBLING;
-        count += ~end & SF_SIBLING;
-        members += FEW - 1 + has_fourth;
+        few->edges[1][count] = (uint32_t)first;
+        few->edges[2][count] = (uint32_t)second;
+        few->edges[3][count] = (uint32_t)third;
+        few->edges[4][count] = end;
+#pragma GCC unroll 4
+        for (unsigned member = 0; member < FEW; member++)
+            few->keys[member][count] = at->keys[own[member]];
+        families->entries[i - count] = (uint32_t)first;
+        count += ~(third & end) & (own[0] * own[1] * own[2] * own[3] != 0);
     }
-    families->count = larger;
+    families->count = listed - count;
     few->count = count;
-    return members - FEW * larger;
+}
+
+/* Turns the links into edges, and returns the number of members. */
+IO_INLINE size_t settle_edges(family_batch *few, size_t count) {
+    uint32_t fourths = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t third = few->edges[3][i];
+        uint32_t end = few->edges[4][i];
+        fourths += third & SF_SIBLING;
+        few->edges[3][i] = third / 2;
+        few->edges[4][i] = (third & SF_SIBLING ? end : third) / 2;
+    }
+    return (FEW - 1) * few->count + fourths;
 }
 
 /* A member takes the LCP entry before it along. The new first member gives its own to the old. */
@@ -106,7 +128,7 @@ IO_INLINE void sort_few(family_batch *few, size_t i) {
         }
     }
     uint32_t move = new_rows[0] - few->edges[0][i];
-    few->shifts[0][i] = (sf_shift){0, move};
+    few->shifts[0][i] = sf_shift_of(0, move);
 #pragma GCC unroll 4
     for (unsigned member = 1; member < FEW; member++) {
         bool is_first = previous[member] < 0;
@@ -114,11 +136,11 @@ IO_INLINE void sort_few(family_batch *few, size_t i) {
         int32_t left = is_first ? previous[0] : previous[member];
         int32_t right = is_first ? keys[0] : keys[member];
         few->branch[member][i] = ((uint32_t)left >> 2 & 0xff) | (uint32_t)right >> 2 << 8;
-        few->shifts[member][i] =
-            (sf_shift){entry_row - few->edges[member][i] - move, new_rows[member] - entry_row};
+        few->shifts[member][i] = sf_shift_of(entry_row - few->edges[member][i] - move,
+                                             new_rows[member] - few->edges[member][i] - move);
         move = new_rows[member] - few->edges[member][i];
     }
-    few->shifts[FEW][i] = (sf_shift){-move, 0};
+    few->shifts[FEW][i] = sf_shift_of(-move, -move);
 }
 
 IO_INLINE void note_few(const sf_family_scan *at, const family_batch *few, size_t i) {
@@ -126,25 +148,25 @@ IO_INLINE void note_few(const sf_family_scan *at, const family_batch *few, size_
 #pragma GCC unroll 5
     for (unsigned edge = 0; edge <= FEW; edge++) {
         edges[edge] = few->edges[edge][i];
-        sf_shift shift = at->shifts[edges[edge]];
-        shift.lcp_entry += few->shifts[edge][i].lcp_entry;
-        shift.row += few->shifts[edge][i].row;
-        at->shifts[edges[edge]] = shift;
+        at->shifts[edges[edge]] += few->shifts[edge][i];
     }
     at->branch[edges[1]] = (uint16_t)few->branch[1][i];
     at->branch[edges[2]] = (uint16_t)few->branch[2][i];
     at->branch[edges[3] & -(uint32_t)(edges[3] != edges[4])] = (uint16_t)few->branch[3][i];
 }
 
-IO_INLINE void sort_listed(const sf_family_scan *at, const sf_families *pairs, sf_families *others,
-                           sf_family_counts *counts) {
-    for (size_t i = 0; i < pairs->count; i++)
-        sort_pair(at, pairs->entries[i]);
+IO_INLINE void sort_listed(const sf_family_scan *at, listing *found, sf_family_counts *counts) {
+    find_inverted(at, found);
+    for (size_t i = 0, listed = found->inverted.count; i < listed; i++)
+        swap_pair(at, found->inverted.entries[i]);
+    sf_family_counts_add(counts,
+                         (sf_family_counts){found->pairs, 2 * found->pairs, 3 * found->pairs});
     family_batch few;
-    size_t members = take_few(at, others, &few);
+    take_few(at, found->others, &few);
     for (size_t i = few.count; i % SF_LANES != 0; i++)
         for (unsigned edge = 0; edge <= FEW; edge++)
             few.edges[edge][i] = few.keys[edge % FEW][i] = 0;
+    size_t members = settle_edges(&few, io_div_up(few.count, SF_LANES) * SF_LANES);
     for (size_t first = 0; first < few.count; first += SF_LANES)
         for (size_t i = first; i < first + SF_LANES; i++)
             sort_few(&few, i);
@@ -181,14 +203,11 @@ SF_AVX512 IO_INLINE __mmask16 are_inverted(const uint8_t table[256], __m256i bra
     return _mm512_cmpgt_epu32_mask(_mm512_rol_epi32(codes, 16), codes);
 }
 
-/* As list_families, but sorts the pairs at once unless they may hold the end of the text.
- * Returns the number of pairs, listed or not. */
-SF_AVX512 IO_INLINE size_t list_and_sort_pairs(const sf_family_scan *at, const uint8_t codes[256],
-                                               uint32_t from, uint32_t to, sf_families *pairs,
-                                               sf_families *others) {
+/* As list_families, but sure of every pair that cannot hold the end of the text. */
+SF_AVX512 IO_INLINE void list_with_vectors(const sf_family_scan *at, const uint8_t codes[256],
+                                           uint32_t from, uint32_t to, listing *found) {
     const __m512i sibling = _mm512_set1_epi32(SF_SIBLING);
     const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-    uint32_t swapped[MOST_FAMILIES];
     size_t swapped_count = 0;
     size_t pair_count = 0;
     size_t other_count = 0;
@@ -200,51 +219,55 @@ SF_AVX512 IO_INLINE size_t list_and_sort_pairs(const sf_family_scan *at, const u
             _mm512_mask_testn_epi32_mask(inside, _mm512_loadu_si512(at->left + entry), sibling);
         __mmask16 pair =
             _mm512_mask_testn_epi32_mask(first, _mm512_loadu_si512(at->right + entry), sibling);
-        __m256i branch =
-            _mm256_maskz_loadu_epi16(inside, at->rows.at[SF_BRANCH] + SF_BRANCH_BYTES * entry);
+        __m256i branch = _mm256_loadu_si256((const void *)(at->branch + entry));
         __m256i turned =
             _mm256_or_si256(_mm256_slli_epi16(branch, 8), _mm256_srli_epi16(branch, 8));
         __m256i least = _mm256_min_epu8(branch, turned);
         __mmask16 plain = _mm256_mask_test_epi16_mask(pair, least, least);
         __mmask16 inverted = are_inverted(codes, branch) & plain;
-        _mm256_mask_storeu_epi16(at->branch + entry, plain,
-                                 _mm256_mask_mov_epi16(branch, inverted, turned));
-        append(swapped, &swapped_count, inverted, entries);
-        append(pairs->entries, &pair_count, pair ^ plain, entries);
-        append(others->entries, &other_count, first ^ pair, entries);
+        append(found->inverted.entries, &swapped_count, inverted, entries);
+        if (__builtin_expect(pair != plain, 0))
+            append(found->unsure.entries, &pair_count, pair ^ plain, entries);
+        append(found->others->entries, &other_count, first ^ pair, entries);
         all_pairs += (size_t)__builtin_popcount(pair);
     }
-    for (size_t i = 0; i < swapped_count; i++)
-        swap_pair(at, swapped[i], UINT32_MAX);
-    pairs->count = pair_count;
-    others->count = other_count;
-    return all_pairs;
+    found->pairs = all_pairs;
+    found->unsure.count = pair_count;
+    found->inverted.count = swapped_count;
+    found->others->count = other_count;
 }
 
-SF_AVX512 static size_t sort_with_vectors(sf_subtree_sorter *sorter, sf_family_scan at,
-                                          uint32_t from, uint32_t to, sf_families *rest) {
-    sf_families pairs;
-    size_t all_pairs = list_and_sort_pairs(&at, sorter->task->order->code, from, to, &pairs, rest);
-    sort_listed(&at, &pairs, rest, &sorter->counts);
-    return all_pairs;
+SF_AVX512 static void sort_avx512(sf_subtree_sorter *sorter, sf_family_scan at, uint32_t from,
+                                  uint32_t to, listing *found) {
+    list_with_vectors(&at, sorter->task->order->code, from, to, found);
+    sort_listed(&at, found, &sorter->counts);
 }
 #endif
 
-/* Returns the number of pairs. */
-static size_t sort_block(sf_subtree_sorter *sorter, sf_family_scan at, uint32_t from, uint32_t to,
-                         sf_families *rest) {
-#if SF_HAVE_AVX512
-    if (sorter->avx512)
-        return sort_with_vectors(sorter, at, from, to, rest);
-#endif
-    sf_families pairs = {0};
-    list_families(&at, from, to, &pairs, rest);
-    sort_listed(&at, &pairs, rest, &sorter->counts);
-    return pairs.count;
+IO_INLINE void sort_block(sf_subtree_sorter *sorter, sf_family_scan at, uint32_t from, uint32_t to,
+                          listing *found) {
+    list_families(&at, from, to, found);
+    sort_listed(&at, found, &sorter->counts);
+}
+
+SF_AVX2 static void sort_avx2(sf_subtree_sorter *sorter, sf_family_scan at, uint32_t from,
+                              uint32_t to, listing *found) {
+    sort_block(sorter, at, from, to, found);
 }
 
 void sf_sort_small_families(sf_subtree_sorter *sorter, const sf_family_scan *scan, uint32_t from,
                             uint32_t to, sf_families *rest) {
-    size_t pairs = sort_block(sorter, *scan, from, to, rest);
-    sf_family_counts_add(&sorter->counts, (sf_family_counts){pairs, 2 * pairs, 3 * pairs});
+    listing found;
+    found.others = rest;
+    found.unsure.count = found.inverted.count = rest->count = 0;
+#if SF_HAVE_AVX512
+    if (sorter->avx512) {
+        sort_avx512(sorter, *scan, from, to, &found);
+        return;
+    }
+#endif
+    if (sorter->avx2)
+        sort_avx2(sorter, *scan, from, to, &found);
+    else
+        sort_block(sorter, *scan, from, to, &found);
 }

@@ -5,15 +5,18 @@
 #include "reorder/family.h"
 #include "reorder/rows.h"
 
-/* How far a row's LCP entry, and then the row itself, move beyond the move of what comes before. */
-typedef struct sf_shift {
-    uint32_t lcp_entry, row;
-} sf_shift;
+/* How far a row's LCP entry, and the row itself, land beyond the row before: two signed halves of a
+ * word, so that one addition changes both. */
+typedef uint64_t sf_shift;
+
+IO_INLINE sf_shift sf_shift_of(uint32_t lcp_entry, uint32_t row) {
+    return (uint64_t)(int32_t)lcp_entry + ((uint64_t)row << 32);
+}
 
 /* One worker's tables, with an element for each row. */
 typedef struct sf_subtree_sorter {
     _Alignas(64) const sf_reordering *task;
-    bool avx512;
+    bool avx2, avx512;
     size_t cached_rows; /* the most whose tables stay in the cache */
     sf_member_key keys[256];
     uint32_t *left, *right; /* see sf_link_lcp_entries */
@@ -46,6 +49,26 @@ enum { SF_SIBLING = 1 };
 
 /* The LCP entries in a vector. */
 enum { SF_LANES = 16 };
+
+/* Packs a stride of bytes, each 0 or 1, into the bits of a word. */
+IO_INLINE uint64_t sf_bits_of(const uint8_t flags[SF_STRIDE]) {
+    uint64_t bits = 0;
+#pragma GCC unroll 8
+    for (unsigned i = 0; i < SF_STRIDE; i += 8)
+        bits |= io_load64(flags + i) * 0x0102040810204080 >> 56 << i;
+    return bits;
+}
+
+/* Appends `first` plus the place of each bit to a list of `count`, and returns the new count. */
+IO_INLINE size_t sf_list_bits(uint32_t *list, size_t count, uint32_t first, uint64_t bits) {
+    for (; bits; bits &= bits - 1)
+        list[count++] = first + (uint32_t)__builtin_ctzll(bits);
+    return count;
+}
+
+IO_INLINE uint64_t sf_first_bits(size_t count) {
+    return count < 64 ? ((uint64_t)1 << count) - 1 : UINT64_MAX;
+}
 
 /* Elements that the tables have to spare, for vector loads and stores. */
 enum { SF_SORTER_MARGIN = 256 };
@@ -98,7 +121,7 @@ typedef struct sf_families {
 
 /* Most families have at most four members, and loops over those would mispredict at every turn.
  * This sorts those that start at the LCP entries `from` to `to` without a branch, and lists the
- * rest. */
+ * rest. `branch` must start as the source's. */
 void sf_sort_small_families(sf_subtree_sorter *sorter, const sf_family_scan *scan, uint32_t from,
                             uint32_t to, sf_families *rest);
 

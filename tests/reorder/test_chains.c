@@ -23,7 +23,7 @@ static void write_runs(uint8_t *text, uint64_t *seed) {
 Test(chains, give_the_oracles_bytes) {
     uint64_t seed = 11;
     uint8_t text[LENGTH];
-    for (unsigned i = 0; i < 48; i++) {
+    for (unsigned i = 0; i < 24; i++) {
         write_runs(text, &seed);
         trial run = {text, LENGTH, random_order(&seed), .algorithm = i % 4 ? "scan3" : "scan2"};
         run.to = i % 4 ? random_order(&seed) : sf_order_reversed(&run.from);

@@ -145,3 +145,39 @@ Test(sorters, depths_past_31_bits) {
     }
     job_free(job);
 }
+
+/* Depths on both sides of 2^14, of which neighbours differ in few or many bits, with long links.
+ * The last letter occurs once, so no suffix ends in a family and any rising map of depths will do.
+ */
+Test(sorters, depths_that_are_rounded) {
+    static const uint64_t bases[] = {0, (1 << 14) - 5, (1 << 16) - 4, UINT32_MAX - 6};
+    enum { LENGTH = ROOM - 1 };
+    uint64_t seed = 12;
+    for (unsigned i = 0; i < 48; i++) {
+        uint8_t text[LENGTH];
+        for (size_t at = 0; at < LENGTH; at++)
+            text[at] = (uint8_t) "bca"[io_min(random_below(&seed, 3 << i % 5), 2)];
+        text[LENGTH - 1] = 'd';
+        sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){.max_tier = tier_in_turn(i % 3)});
+        sf_order order = order_listing("bdca");
+        sf_arrays shape = {
+            .length = (uint64_t)1 << 40, .width = WIDTH, .order = sf_order_of_bytes()};
+        sf_reordering task = {job, &shape, &order, SF_COLUMNS};
+        uint64_t step = (uint64_t)1 << random_below(&seed, 14);
+        arrays from;
+        arrays wanted;
+        arrays found;
+        sf_subtree_sorter sorter;
+        sort_naively(text, LENGTH, &shape.order, &from);
+        sort_naively(text, LENGTH, &order, &wanted);
+        for (size_t row = 0; row < LENGTH; row++) {
+            from.lcp[row] = bases[i % 4] + step * from.lcp[row];
+            wanted.lcp[row] = bases[i % 4] + step * wanted.lcp[row];
+        }
+        cr_assert(sf_subtree_sorter_open(&sorter, &task, LENGTH));
+        cr_assert(sf_subtree_permute(&sorter, rows_of(&from), LENGTH, rows_of(&found)));
+        cr_assert_arr_eq(found.sa, wanted.sa, LENGTH * WIDTH);
+        cr_assert_arr_eq(found.lcp + 1, wanted.lcp + 1, (LENGTH - 1) * WIDTH);
+        job_free(job);
+    }
+}
