@@ -164,6 +164,18 @@ static bool run(const sf_reordering *task, method_fn method, bool needs_lcp) {
     return true;
 }
 
+/* A re-sort has little scratch, on many pages. Touching memory for those would cost more than
+ * writing them, so the plan is shown no more than a tiny job needs. */
+static bool plan(sf_job *job, const sf_arrays *source, const sf_reorderer *algorithm) {
+    bool builds_lcp = !source->lcp || algorithm->run == then_lcp;
+    size_t hidden = builds_lcp ? 0 : sf_available(job) - io_min(sf_available(job), 16 * SF_MIB);
+    if (!sf_set_aside(job, hidden))
+        return false;
+    sf_job_plan(job, source->length);
+    sf_take_back(job, hidden);
+    return true;
+}
+
 bool sf_reorder(sf_job *job, const sf_reorder_method *method, const sf_arrays *source,
                 const sf_order *order) {
     const sf_reorderer *algorithm = method->algorithm;
@@ -173,7 +185,8 @@ bool sf_reorder(sf_job *job, const sf_reorder_method *method, const sf_arrays *s
                        algorithm->name);
     if (algorithm->list_form && !sf_lists_plan(job, algorithm->list_form, source))
         return false;
-    sf_job_plan(job, source->length);
+    if (!plan(job, source, algorithm))
+        return false;
     sf_arrays read = *source;
     read.mapped = method->mapped;
     sf_reordering task = {

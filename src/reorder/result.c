@@ -5,8 +5,10 @@
 
 #include <stdlib.h>
 
+/* At the end of a slice all threads wait for the last one, and then for the disk. So a slice gives
+ * each of them about a second's work at least. */
 #define MOST_SLICES 8
-#define LEAST_SLICE ((size_t)1 << 23)
+#define LEAST_THREAD_ROWS ((size_t)1 << 26)
 
 static const char *const FILE_NAMES[SF_COLUMNS] = {"sa", "lcp", "branch"};
 static const char ROWS_DONE[] = "reorder.rows-done";
@@ -85,11 +87,22 @@ static bool checkpoint(sf_result *result, uint64_t done) {
            sf_work_commit(task->job);
 }
 
+/* The same on every MPI rank. 0 on failure. */
+static uint64_t slice_rows(sf_job *job, uint64_t length) {
+    uint64_t threads = (uint64_t)job->threads;
+    if (!sf_combine(job, SF_SUM, &threads, 1))
+        return 0;
+    uint64_t least = 4 * sf_limit(job, threads * LEAST_THREAD_ROWS / 4);
+    return io_div_up(length + 1, io_min(io_max(length / least, 1), MOST_SLICES));
+}
+
 static bool fill_slices(sf_result *result, sf_slice_fn fill, void *state) {
     sf_job *job = result->task->job;
     uint64_t length = result->task->source->length;
-    uint64_t step = io_max(io_div_up(length, MOST_SLICES), 4 * sf_limit(job, LEAST_SLICE / 4));
+    uint64_t step = slice_rows(job, length);
     uint64_t done = sf_work_value(job, ROWS_DONE);
+    if (step == 0)
+        return false;
     sf_stage_begin(job, length - done, "write rows");
     do {
         sf_range slice = {done, io_min(done + step, length)};
