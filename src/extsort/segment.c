@@ -1,6 +1,6 @@
 #include "extsort/segment.h"
 
-#if SF_HAVE_AVX512
+#if SF_HAVE_AVX2
 #include <immintrin.h>
 #endif
 
@@ -16,7 +16,7 @@ sf_segment_format sf_segment_format_for(const sf_job *job, size_t record_bytes, 
     return (sf_segment_format){.record_bytes = record_bytes,
                                .packs = packs,
                                .use_avx2 = sf_use_avx2(job),
-                               .use_pext = sf_use_avx512(job) && !portable};
+                               .use_pext = sf_use_pext(job) && !portable};
 }
 
 /* One word of each record. */
@@ -176,21 +176,21 @@ SF_AVX2 static const uint8_t *unpack_avx2(const uint8_t *first, size_t count, si
     return unpack(first, count, record_bytes, records, false, deposit_runs);
 }
 
-#if SF_HAVE_AVX512
-SF_AVX512 IO_INLINE uint64_t extract_any(const word_column *column, uint64_t word) {
+#if SF_HAVE_AVX2
+SF_AVX2 IO_INLINE uint64_t extract_any(const word_column *column, uint64_t word) {
     return _pext_u64(word, column->mask);
 }
 
-SF_AVX512 IO_INLINE uint64_t deposit_any(const word_column *column, uint64_t bits) {
+SF_AVX2 IO_INLINE uint64_t deposit_any(const word_column *column, uint64_t bits) {
     return _pdep_u64(bits, column->mask);
 }
 
-SF_AVX512 static uint8_t *pack_pext(uint8_t *segment, size_t count, size_t record_bytes) {
+SF_AVX2 static uint8_t *pack_pext(uint8_t *segment, size_t count, size_t record_bytes) {
     return pack(segment, count, record_bytes, true, extract_any);
 }
 
-SF_AVX512 static const uint8_t *unpack_pext(const uint8_t *first, size_t count, size_t record_bytes,
-                                            uint8_t *records) {
+SF_AVX2 static const uint8_t *unpack_pext(const uint8_t *first, size_t count, size_t record_bytes,
+                                          uint8_t *records) {
     return unpack(first, count, record_bytes, records, true, deposit_any);
 }
 #endif
@@ -199,7 +199,7 @@ uint8_t *sf_segment_pack(const sf_segment_format *format, uint8_t *segment, size
     io_store(segment, SF_SEGMENT_HEADER, count);
     if (!format->packs || format->record_bytes > WIDEST_RECORD)
         return segment + SF_SEGMENT_HEADER + count * format->record_bytes;
-#if SF_HAVE_AVX512
+#if SF_HAVE_AVX2
     if (format->use_pext)
         return pack_pext(segment, count, format->record_bytes);
 #endif
@@ -210,7 +210,7 @@ uint8_t *sf_segment_pack(const sf_segment_format *format, uint8_t *segment, size
 
 static const uint8_t *unpack_in_tier(const sf_segment_format *format, const uint8_t *first,
                                      size_t count, uint8_t *records) {
-#if SF_HAVE_AVX512
+#if SF_HAVE_AVX2
     if (format->use_pext)
         return unpack_pext(first, count, format->record_bytes, records);
 #endif

@@ -54,3 +54,13 @@ bool sf_use_avx512(const sf_job *job) {
 bool sf_use_vbmi2(const sf_job *job) {
     return job->tier >= SF_TIER_VBMI2;
 }
+
+bool sf_use_pext(const sf_job *job) {
+#if SF_HAVE_AVX2
+    if (job->tier == SF_TIER_AVX2)
+        return __builtin_cpu_is("intel") ||
+               (__builtin_cpu_is("amd") && !__builtin_cpu_is("amdfam15h") &&
+                !__builtin_cpu_is("amdfam17h"));
+#endif
+    return sf_use_avx512(job);
+}

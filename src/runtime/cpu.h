@@ -6,8 +6,7 @@
  *     AVX-512  SF_HAVE_AVX512    SF_AVX512   and AVX-512 F, CD, BW, DQ, VL: Skylake, Cascade Lake
  *     VBMI2    SF_HAVE_AVX512    SF_VBMI2    and VBMI, VBMI2: Ice Lake, Zen 4
  *
- * Where a tier is not built, its attribute is empty and its test is false. Keep PDEP and PEXT out
- * of the AVX2 tier: they take hundreds of cycles on Zen 1 and 2. */
+ * Where a tier is not built, its attribute is empty and its test is false. */
 #ifndef SF_RUNTIME_CPU_H
 #define SF_RUNTIME_CPU_H
 
@@ -28,6 +27,9 @@ const char *sf_tier_name(sf_tier tier);
 bool sf_use_avx2(const struct sf_job *job);
 bool sf_use_avx512(const struct sf_job *job);
 bool sf_use_vbmi2(const struct sf_job *job);
+
+/* Whether AVX2 code may use PDEP and PEXT, which take hundreds of cycles on AMD's before Zen 3. */
+bool sf_use_pext(const struct sf_job *job);
 
 #define SF_AVX2_EXTENSIONS "avx2,bmi,bmi2,lzcnt,popcnt"
 #define SF_AVX512_EXTENSIONS SF_AVX2_EXTENSIONS ",avx512f,avx512cd,avx512bw,avx512dq,avx512vl"
