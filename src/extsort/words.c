@@ -21,10 +21,8 @@ IO_INLINE void order(vector *a, vector *b, unsigned reversed) {
     *a = smaller;
 }
 
-IO_INLINE size_t part(const uint64_t *from, size_t taken, uint64_t pivot, uint64_t *front,
-                      uint64_t *back) {
+IO_INLINE size_t part(vector word, size_t taken, uint64_t pivot, uint64_t *front, uint64_t *back) {
     (void)taken;
-    uint64_t word = *from;
     *front = back[-1] = word;
     return word < pivot;
 }

@@ -58,9 +58,8 @@ TIER IO_INLINE vector zip_halves(vector a, vector b, unsigned half, bool upper) 
     return upper ? _mm256_permute2x128_si256(a, b, 0x31) : _mm256_permute2x128_si256(a, b, 0x20);
 }
 
-TIER IO_INLINE size_t part(const uint64_t *from, size_t taken, uint64_t pivot, uint64_t *front,
+TIER IO_INLINE size_t part(vector words, size_t taken, uint64_t pivot, uint64_t *front,
                            uint64_t *back) {
-    vector words = sf_load256(from);
     size_t below =
         sf_word_signs(_mm256_cmpgt_epi64(sf_flip_signs(sf_splat256(pivot)), sf_flip_signs(words)));
     below &= (1U << taken) - 1;

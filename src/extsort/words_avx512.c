@@ -56,9 +56,8 @@ TIER IO_INLINE vector zip_halves(vector a, vector b, unsigned half, bool upper) 
     return _mm512_permutex2var_epi64(a, _mm512_add_epi64(lower, sf_splat(upper ? half : 0)), b);
 }
 
-TIER IO_INLINE size_t part(const uint64_t *from, size_t taken, uint64_t pivot, uint64_t *front,
+TIER IO_INLINE size_t part(vector words, size_t taken, uint64_t pivot, uint64_t *front,
                            uint64_t *back) {
-    vector words = _mm512_loadu_si512(from);
     __mmask8 present = (__mmask8)((1U << taken) - 1);
     __mmask8 below = _mm512_mask_cmplt_epu64_mask(present, words, sf_splat(pivot));
     __mmask8 above = _mm512_mask_cmpge_epu64_mask(present, words, sf_splat(pivot));

@@ -12,11 +12,11 @@
  *     order(&a, &b, reversed)        makes `a` the smaller, but not in lanes that have that bit
  *     partners(row, flip)            lane i of the result is lane i ^ flip
  *     zip_halves(a, b, half, upper)  in each 2 * half lanes: a's lower or upper half, then b's
- *     part(from, taken, pivot, front, back)
- *                                    of `taken` words, stores those below the pivot from `front` on
- *                                    and the others up to `back`, and counts the former. It may
- *                                    touch a whole vector at all three places.
- *     sort_few(from, to, count)      sorts up to MOST_ROWS * LANES words; defined afterwards */
+ *     part(words, taken, pivot, front, back)
+ *                                    of the first `taken`, stores those below the pivot from
+ * `front` on and the others up to `back`, and counts the former. It may store a whole vector at
+ * both places. sort_few(from, to, count)      sorts up to MOST_ROWS * LANES words; defined
+ * afterwards */
 #ifndef SF_EXTSORT_WORDS_QUICKSORT_H
 #define SF_EXTSORT_WORDS_QUICKSORT_H
 
@@ -150,15 +150,32 @@ static uint64_t middle_of_range(const uint64_t *words, size_t count) {
     return least < most ? most - (most - least) / 2 : 0;
 }
 
+TIER IO_INLINE vector load_words(const uint64_t *from) {
+    vector words;
+    memcpy(&words, from, sizeof words);
+    return words;
+}
+
 /* Moves the words below the pivot to the front of `to`, and the others to its back. The odd words
  * go first, so that the vectors stored at the two ends either miss each other or coincide. */
 TIER IO_INLINE size_t partition(const uint64_t *from, uint64_t *to, size_t count, uint64_t pivot) {
+    /* Vectors are loaded before the stores of the last few, whose addresses take long to find. */
+    enum { AHEAD = 4 };
     size_t odd = (count - 1) % LANES + 1;
-    size_t smaller = part(from, odd, pivot, to, to + count);
+    size_t smaller = part(load_words(from), odd, pivot, to, to + count);
     uint64_t *back = to + count - odd;
-#pragma GCC unroll 2
-    for (size_t at = odd; at < count; at += LANES, back -= LANES)
-        smaller += part(from + at, LANES, pivot, to + smaller, back + smaller);
+    size_t at = odd;
+    for (; at + AHEAD * LANES <= count; at += AHEAD * LANES, back -= AHEAD * LANES) {
+        vector words[AHEAD];
+        SF_UNROLLED for (size_t i = 0; i < AHEAD; i++) {
+            words[i] = load_words(from + at + i * LANES);
+        }
+        SF_UNROLLED for (size_t i = 0; i < AHEAD; i++) {
+            smaller += part(words[i], LANES, pivot, to + smaller, back + smaller - i * LANES);
+        }
+    }
+    for (; at < count; at += LANES, back -= LANES)
+        smaller += part(load_words(from + at), LANES, pivot, to + smaller, back + smaller);
     return smaller;
 }
 
