@@ -104,7 +104,7 @@ static bool track(io_scratch *scratch, size_t pages) {
     bool ok = holes != NULL;
     for (unsigned part = 0; ok && part < io_bits_for(io_div_up(pages, 64)); part++)
         if (!scratch->idle[part])
-            ok = (scratch->idle[part] = calloc((size_t)1 << part, sizeof(uint64_t))) != NULL;
+            ok = (scratch->idle[part] = calloc((size_t)1 << part, sizeof **scratch->idle)) != NULL;
     return ok || io_fail(scratch->io, ENOMEM, "extend the scratch file in", scratch->folder);
 }
 

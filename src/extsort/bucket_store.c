@@ -40,7 +40,7 @@ size_t sf_bucket_store_good_fanout(const sf_job *job, size_t memory) {
 
 /* The blocks that a store cannot do without. */
 static size_t least_blocks(const sf_bucket_store *store) {
-    return (size_t)store->job->threads * (store->bucket_count + LEAST_SPARES) +
+    return (size_t)store->job->threads * (sf_open_blocks_per_worker(store) + LEAST_SPARES) +
            (store->shared ? SF_EXCHANGE_BLOCKS : 0);
 }
 
@@ -70,10 +70,12 @@ static bool open_writers(sf_bucket_store *store, const sf_bucket_store_spec *spe
     size_t useful = io_min((spec->buckets + 16 * threads) * SF_AMPLE_REQUEST / 4,
                            spec->records * spec->record_bytes);
     size_t spares = io_min(left - queued, useful / store->block_bytes) / threads + LEAST_SPARES;
-    size_t own_bytes = threads * (spec->buckets + spares) * store->block_bytes;
+    size_t own_bytes = threads * (sf_open_blocks_per_worker(store) + spares) * store->block_bytes;
     store->cursor_stride = (spec->buckets / CURSORS_PER_LINE + 2) * CURSORS_PER_LINE;
-    store->cursors = sf_calloc(job, threads * store->cursor_stride, sizeof *store->cursors);
-    store->open_blocks = sf_calloc(job, threads * store->cursor_stride, sizeof *store->open_blocks);
+    store->cursors =
+        sf_calloc(job, (size_t)store->lanes * store->cursor_stride, sizeof *store->cursors);
+    store->open_blocks =
+        sf_calloc(job, (size_t)store->lanes * store->cursor_stride, sizeof *store->open_blocks);
     uint8_t *blocks = sf_alloc(job, own_bytes + for_sending * store->block_bytes);
     return store->cursors && store->open_blocks && blocks &&
            sf_write_behind_open(store, blocks, spares) &&
@@ -84,6 +86,7 @@ bool sf_bucket_store_open(sf_bucket_store *store, sf_job *job, const sf_bucket_s
     *store = (sf_bucket_store){.job = job,
                                .record_bytes = spec->record_bytes,
                                .bucket_count = spec->buckets,
+                               .lanes = job->threads * (spec->two_lanes ? 2 : 1),
                                .mark = sf_mark(job),
                                .shared = spec->shared && job->mpi_ranks > 1};
     if (!job->scratch.io)
@@ -102,12 +105,12 @@ bool sf_bucket_store_open(sf_bucket_store *store, sf_job *job, const sf_bucket_s
     return store->buckets && store->starts && open_writers(store, spec);
 }
 
-static sf_block_cursor *cursor_of(const sf_bucket_store *store, int worker, size_t bucket) {
-    return &store->cursors[(size_t)worker * store->cursor_stride + bucket];
+static sf_block_cursor *cursor_of(const sf_bucket_store *store, int lane, size_t bucket) {
+    return &store->cursors[(size_t)lane * store->cursor_stride + bucket];
 }
 
-static sf_open_block *open_block_of(const sf_bucket_store *store, int worker, size_t bucket) {
-    return &store->open_blocks[(size_t)worker * store->cursor_stride + bucket];
+static sf_open_block *open_block_of(const sf_bucket_store *store, int lane, size_t bucket) {
+    return &store->open_blocks[(size_t)lane * store->cursor_stride + bucket];
 }
 
 /* The records that the next segment of a block can take. */
@@ -118,9 +121,9 @@ static size_t segment_room(const sf_bucket_store *store, const sf_open_block *op
 }
 
 /* Packs the open segment, and brings the block's header up to date. Returns that. */
-static sf_block_header close_segment(sf_bucket_store *store, int worker, size_t bucket) {
-    sf_open_block *open = open_block_of(store, worker, bucket);
-    const sf_block_cursor *cursor = cursor_of(store, worker, bucket);
+static sf_block_header close_segment(sf_bucket_store *store, int lane, size_t bucket) {
+    sf_open_block *open = open_block_of(store, lane, bucket);
+    const sf_block_cursor *cursor = cursor_of(store, lane, bucket);
     if (!open->start)
         return (sf_block_header){0};
     uint8_t *segment = open->start + open->bytes;
@@ -132,19 +135,20 @@ static sf_block_header close_segment(sf_bucket_store *store, int worker, size_t 
     return header;
 }
 
-void sf_bucket_store_next_segment(sf_bucket_store *store, int worker, size_t bucket) {
-    sf_open_block *open = open_block_of(store, worker, bucket);
+void sf_bucket_store_next_segment(sf_bucket_store *store, int lane, size_t bucket) {
+    int worker = lane % store->job->threads;
+    sf_open_block *open = open_block_of(store, lane, bucket);
     if (!open->start) {
         *open =
             (sf_open_block){sf_write_behind_first_block(store, worker), 0, sizeof(sf_block_header)};
-    } else if (close_segment(store, worker, bucket).is_full) {
+    } else if (close_segment(store, lane, bucket).is_full) {
         uint8_t *spare = sf_send_queue_add(store, bucket, open->start);
         *open =
             (sf_open_block){spare ? spare : sf_write_behind_add(store, worker, bucket, open->start),
                             0, sizeof(sf_block_header)};
     }
     uint8_t *records = open->start + open->bytes + SF_SEGMENT_HEADER;
-    *cursor_of(store, worker, bucket) =
+    *cursor_of(store, lane, bucket) =
         (sf_block_cursor){records, records + segment_room(store, open) * store->record_bytes};
 }
 
@@ -173,10 +177,10 @@ void sf_bucket_store_append(sf_bucket_store *store, int worker, size_t bucket,
     }
 }
 
-/* Joins all workers' open blocks of a bucket, so that only its last block is partial. */
+/* Joins all lanes' open blocks of a bucket, so that only its last block is partial. */
 static bool finish_bucket(void *state, int worker, uint64_t bucket) {
     sf_bucket_store *store = state;
-    for (int other = 0; other < store->job->threads; other++)
+    for (int other = 0; other < store->lanes; other++)
         if (other != worker && close_segment(store, other, bucket).records > 0)
             sf_bucket_store_append(store, worker, bucket,
                                    open_block_of(store, other, bucket)->start);

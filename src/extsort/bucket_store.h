@@ -8,8 +8,11 @@
  *
  *     page 0: [96] [104] [99] [101]    page 1: [100] [30]
  *
+ * Records of two kinds pack better apart. So a store may give each worker a second lane, with open
+ * blocks of its own for the same buckets.
+ *
  * A store is opened, filled, sealed, read and closed. Failures while it fills go to the job.
- * A bucket that only one worker fills keeps the order of its records. */
+ * A bucket that only one lane of one worker fills keeps the order of its records. */
 #ifndef SF_EXTSORT_BUCKET_STORE_H
 #define SF_EXTSORT_BUCKET_STORE_H
 
@@ -63,6 +66,7 @@ typedef struct sf_bucket_store {
     uint64_t *starts; /* once sealed: the records before each bucket, over all MPI ranks */
 
     struct sf_write_behind *write_behind; /* until sealed */
+    int lanes;                            /* of all workers: lane i is that of worker i % threads */
     sf_block_cursor *cursors;
     struct sf_open_block *open_blocks; /* one for each cursor */
     size_t cursor_stride;
@@ -79,6 +83,7 @@ typedef struct sf_bucket_store_spec {
     size_t largest_block; /* that the reader has room for; 0 for any */
     bool shared;          /* by all MPI ranks: sealing is collective, and sends buckets to owners */
     bool sends_early;     /* a shared store keeps room for early calls of sf_exchange_buckets */
+    bool two_lanes;
 } sf_bucket_store_spec;
 
 /* The most buckets that `memory` serves with writes of about `request_bytes`; at least 2. */
@@ -108,15 +113,20 @@ typedef struct sf_bucket_store_producer {
     sf_bucket_store *store;
     sf_block_cursor *cursors;
     size_t record_bytes;
-    int worker;
+    int lane;
 } sf_bucket_store_producer;
 
-IO_INLINE sf_bucket_store_producer sf_bucket_store_producer_of(sf_bucket_store *store, int worker) {
-    return (sf_bucket_store_producer){store, store->cursors + (size_t)worker * store->cursor_stride,
-                                      store->record_bytes, worker};
+/* A worker's first lane has the worker's number. */
+IO_INLINE sf_bucket_store_producer sf_bucket_store_producer_of(sf_bucket_store *store, int lane) {
+    return (sf_bucket_store_producer){store, store->cursors + (size_t)lane * store->cursor_stride,
+                                      store->record_bytes, lane};
 }
 
-void sf_bucket_store_next_segment(sf_bucket_store *store, int worker, size_t bucket);
+IO_INLINE size_t sf_open_blocks_per_worker(const sf_bucket_store *store) {
+    return (size_t)(store->lanes / store->job->threads) * store->bucket_count;
+}
+
+void sf_bucket_store_next_segment(sf_bucket_store *store, int lane, size_t bucket);
 
 /* Room for one more record, to be filled before the worker's next push. Never NULL. */
 IO_INLINE uint8_t *sf_bucket_store_push(const sf_bucket_store_producer *producer, size_t bucket) {
@@ -124,7 +134,7 @@ IO_INLINE uint8_t *sf_bucket_store_push(const sf_bucket_store_producer *producer
     IO_INVARIANT(bucket < producer->store->bucket_count);
     sf_block_cursor *cursor = &producer->cursors[bucket];
     if (__builtin_expect(cursor->next == cursor->end, 0))
-        sf_bucket_store_next_segment(producer->store, producer->worker, bucket);
+        sf_bucket_store_next_segment(producer->store, producer->lane, bucket);
     uint8_t *record = cursor->next;
     cursor->next += producer->record_bytes;
     /* The hardware cannot follow hundreds of streams. */

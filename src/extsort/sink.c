@@ -99,6 +99,14 @@ size_t sf_sink_pick(sf_sink *sink, uint64_t first, const uint64_t *prefixes, siz
     return slots.to - slots.from;
 }
 
+bool sf_sink_has_lanes(const sf_sink *sink) {
+    return !sink->sampler && sink->classifier->store->lanes > sink->classifier->store->job->threads;
+}
+
+void sf_sink_use_lane(sf_sink *sink, bool second) {
+    sink->lane = sink->worker + (second ? sink->classifier->store->job->threads : 0);
+}
+
 void sf_sink_put(sf_sink *sink, const uint8_t *records, size_t count) {
     if (sink->sampler) {
         size_t record_bytes = sink->sampler->ordering->record_bytes;
@@ -106,7 +114,7 @@ void sf_sink_put(sf_sink *sink, const uint8_t *records, size_t count) {
                count * record_bytes);
         sink->next_slot += count;
     } else {
-        sf_distribute(sink->classifier, sink->worker, records, count);
+        sf_distribute(sink->classifier, sink->lane, records, count);
         sink->uncounted += count;
         if (sink->uncounted >= COUNTED_AT_ONCE) {
             (void)sf_advance(sink->classifier->store->job, sink->uncounted);

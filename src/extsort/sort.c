@@ -25,7 +25,7 @@ typedef struct sample_sort {
 static bool produce_task(void *state, int worker, uint64_t task, uint8_t *extra) {
     const sample_sort *sort = state;
     sf_sink sink = sort->sink;
-    sink.worker = worker;
+    sink.worker = sink.lane = worker;
     sink.extra = extra;
     return sort->spec->produce(sort->spec->state, &sink, task) &&
            sf_advance(sort->job, sink.uncounted);
@@ -145,7 +145,8 @@ static bool run_round(sample_sort *sort, size_t from, size_t to) {
                                         sort->spec->items / sort->rounds / (uint64_t)job->mpi_ranks,
                                     .largest_block = sort->sorter.largest_block,
                                     .shared = true,
-                                    .sends_early = true};
+                                    .sends_early = true,
+                                    .two_lanes = sort->spec->two_lanes};
     bool ok = sf_bucket_store_open(&store, job, &buckets) &&
               sf_classifier_open(&classifier, job, splitters, &store) &&
               run_producer(sort, NULL, &classifier) && sf_bucket_store_seal(&store) &&

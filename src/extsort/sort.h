@@ -20,6 +20,7 @@ typedef struct sf_sink {
 
     const struct sf_sampler *sampler; /* while sampling */
     const sf_classifier *classifier;  /* in a round */
+    int lane;                         /* see sf_sink_use_lane */
     uint64_t next_slot;
     uint64_t uncounted; /* records that the stage has not been told of */
 } sf_sink;
@@ -35,6 +36,11 @@ size_t sf_sink_pick(sf_sink *sink, uint64_t first, const uint64_t *prefixes, siz
 /* The records lie side by side, with SF_RECORD_SLACK bytes after the last. */
 void sf_sink_put(sf_sink *sink, const uint8_t *records, size_t count);
 
+/* In a sort with `two_lanes`, records of two kinds take less scratch if the producer puts them
+ * apart. It may do so, and leave the order in which they were picked, if the sink has lanes. */
+bool sf_sink_has_lanes(const sf_sink *sink);
+void sf_sink_use_lane(sf_sink *sink, bool second);
+
 typedef struct sf_sort_spec {
     sf_ordering ordering;
     uint64_t items;
@@ -45,6 +51,7 @@ typedef struct sf_sort_spec {
     uint64_t tasks; /* that together produce each item once */
     bool (*produce)(void *state, sf_sink *sink, uint64_t task);
     size_t producer_bytes;
+    bool two_lanes;
 
     /* Gets the runs in any order, on all workers at once. It reads each with sf_run_next. */
     bool (*consume)(void *state, sf_run *run);

@@ -36,7 +36,8 @@ bool sf_write_behind_open(sf_bucket_store *store, uint8_t *blocks, size_t spares
     queue->longest_chain = io_min(io_div_up(SF_AMPLE_REQUEST, store->block_bytes), MOST_PARTS);
     for (size_t worker = 0; worker < threads; worker++) {
         block_writer *own = &queue->writers[worker];
-        own->untouched = blocks + worker * (store->bucket_count + spares) * store->block_bytes;
+        own->untouched =
+            blocks + worker * (sf_open_blocks_per_worker(store) + spares) * store->block_bytes;
         own->untouched_spares = own->available = spares;
     }
     store->write_behind = queue;

@@ -11,7 +11,7 @@
 /* Requests gain little by being longer. */
 #define SF_AMPLE_REQUEST (768 * SF_KIB)
 
-/* Gives the store its queue, which it frees. Each worker gets a block for each bucket from
+/* Gives the store its queue, which it frees. Each worker gets its open blocks from
  * `blocks`, and `spares` more; at least two. */
 IO_CHECKED bool sf_write_behind_open(sf_bucket_store *store, uint8_t *blocks, size_t spares);
 

@@ -1,7 +1,6 @@
 /* Sends the rows whose LCP is longer than a key on their way to text order. */
 #include "io/stream.h"
 #include "lcp/phi.h"
-#include "lcp/truncated.h"
 
 enum { BATCH = 1024 };
 
@@ -12,10 +11,13 @@ static size_t collect_batch(sf_phi *shared, int worker, uint64_t first, size_t c
     uint16_t irreducible[BATCH];
     size_t reducibles = 0;
     size_t irreducibles = 0;
-    for (size_t i = 0; i < count; i++) {
+    size_t code_bytes = shared->codebook.bytes;
+    const uint8_t *mark = truncated + shared->codebook.mark_at;
+    for (size_t i = 0; i < count; i++, mark += code_bytes) {
+        uint8_t found = *mark;
         reducible[reducibles] = irreducible[irreducibles] = (uint16_t)i;
-        reducibles += truncated[i * SF_TRUNCATED_LCP_BYTES] == SF_LCP_REDUCIBLE;
-        irreducibles += truncated[i * SF_TRUNCATED_LCP_BYTES] == SF_LCP_IRREDUCIBLE;
+        reducibles += found == SF_LCP_REDUCIBLE;
+        irreducibles += found == SF_LCP_IRREDUCIBLE;
     }
     unsigned width = shared->arrays->width;
     const sf_permute_producer positions =
@@ -37,6 +39,7 @@ static bool collect_rows(void *state, int worker, uint64_t task, uint8_t *buffer
     sf_phi *phi = state;
     sf_job *job = phi->job;
     size_t width = phi->arrays->width;
+    size_t code_bytes = phi->codebook.bytes;
     /* Row 0 has none above it, and is never long. */
     sf_range above =
         sf_part(phi->arrays->length - 1, task, sf_task_count(job, phi->arrays->length));
@@ -45,15 +48,14 @@ static bool collect_rows(void *state, int worker, uint64_t task, uint8_t *buffer
     io_reader truncated;
     io_reader_open(&sa, &job->queues[worker], phi->arrays->sa, above.from * width,
                    (rows + 1) * width, buffers, phi->stream_bytes);
-    io_reader_open(&truncated, &job->queues[worker], &phi->truncated,
-                   (above.from + 1) * SF_TRUNCATED_LCP_BYTES, rows * SF_TRUNCATED_LCP_BYTES,
-                   buffers + phi->stream_bytes, phi->stream_bytes);
+    io_reader_open(&truncated, &job->queues[worker], &phi->truncated, (above.from + 1) * code_bytes,
+                   rows * code_bytes, buffers + phi->stream_bytes, phi->stream_bytes);
     uint64_t long_rows = 0;
     bool ok = true;
     for (uint64_t done = 0, count; ok && done < rows; done += count) {
         count = io_min(rows - done, sf_limit(job, BATCH));
         const uint8_t *positions = io_reader_peek(&sa, (count + 1) * width);
-        const uint8_t *entries = io_reader_take(&truncated, count * SF_TRUNCATED_LCP_BYTES);
+        const uint8_t *entries = io_reader_take(&truncated, count * code_bytes);
         ok = positions && entries && io_reader_take(&sa, count * width);
         if (ok)
             long_rows +=

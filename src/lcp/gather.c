@@ -3,7 +3,7 @@
 #include "index/rows.h"
 #include "index/text_order.h"
 #include "io/stream.h"
-#include "lcp/truncated.h"
+#include "lcp/codebook.h"
 #include "runtime/work.h"
 
 enum { BATCH = 1024, KEY_BYTES = sizeof(uint64_t) + 1, KEY_REACH = 64 };
@@ -17,6 +17,7 @@ typedef struct key_gathering {
     sf_sent_rows by_position;
     sf_permute by_row;
     io_file truncated;
+    sf_codebook codebook;
 } key_gathering;
 
 static bool not_a_permutation(const key_gathering *state) {
@@ -102,7 +103,7 @@ static bool write_truncated(void *opaque, sf_window *window) {
     io_writer truncated;
     io_reader_open(&sa, queue, state->arrays->sa, first * width, count * width, window->extra,
                    state->stream_bytes);
-    io_writer_open(&truncated, queue, &state->truncated, first * SF_TRUNCATED_LCP_BYTES,
+    io_writer_open(&truncated, queue, &state->truncated, first * state->codebook.bytes,
                    window->extra + state->stream_bytes, state->stream_bytes);
     for (sf_batch batch; (batch = sf_window_read(window, 0)).next;)
         for (; batch.next < batch.end; batch.next += batch.record_bytes)
@@ -115,8 +116,10 @@ static bool write_truncated(void *opaque, sf_window *window) {
         ok = entry != NULL;
         const uint8_t *key = window->slots + i * KEY_BYTES;
         sf_keyed_row row = {key, ok ? io_load_fast(entry, width) : 0, key[KEY_BYTES - 1]};
-        io_writer_put(&truncated, SF_TRUNCATED_LCP_BYTES,
-                      sf_row_truncated_lcp(&state->decoder, 1, above, row));
+        uint8_t found[sizeof(uint32_t)];
+        io_store(found, sizeof found, sf_row_truncated_lcp(&state->decoder, 1, above, row));
+        sf_encode_truncated(&state->codebook, found, 1,
+                            io_writer_reserve(&truncated, state->codebook.bytes));
         above = row;
     }
     io_reader_close(&sa);
@@ -148,15 +151,15 @@ bool sf_gather_truncated_lcp(sf_job *job, const sf_arrays *arrays) {
                             .slot_bytes = KEY_BYTES,
                             .extra_bytes = 2 * state.stream_bytes};
     sf_stage_begin(job, 3 * length, "lcp: gather keys");
-    bool ok = sf_send_rows(job, arrays, there, NULL, &state.by_position) &&
-              (!state.by_position.is_outside || not_a_permutation(&state)) &&
-              sf_permute_open(&state.by_row, job, &back) &&
-              sf_permute_drain(&state.by_position.permute, 1, send_keys, &state) &&
-              sf_permute_seal(&state.by_row) &&
-              sf_work_create(job, SF_TRUNCATED_LCP_FILE, SF_TEMPORARY,
-                             length * SF_TRUNCATED_LCP_BYTES, &state.truncated) &&
-              sf_permute_drain(&state.by_row, 1, write_truncated, &state) &&
-              sf_work_keep(job, &state.truncated);
+    bool ok =
+        sf_send_rows(job, arrays, there, NULL, &state.by_position) &&
+        (!state.by_position.is_outside || not_a_permutation(&state)) &&
+        sf_permute_open(&state.by_row, job, &back) &&
+        sf_permute_drain(&state.by_position.permute, 1, send_keys, &state) &&
+        sf_permute_seal(&state.by_row) &&
+        sf_truncated_create(job, arrays, packing.symbols, &state.codebook, &state.truncated) &&
+        sf_permute_drain(&state.by_row, 1, write_truncated, &state) &&
+        sf_work_keep(job, &state.truncated);
     sf_permute_close(&state.by_row);
     sf_permute_close(&state.by_position.permute);
     return io_file_close(&state.truncated) && ok && sf_work_commit(job);

@@ -1,7 +1,6 @@
 #include "lcp/lcp.h"
 
 #include "lcp/phi.h"
-#include "lcp/truncated.h"
 #include "runtime/work.h"
 
 /* The rest is for a block of the text: the larger that is, the less often the text is read. */
@@ -52,7 +51,7 @@ static bool extend(sf_phi *phi) {
                               .records = rows,
                               .payload_bytes = SF_BRANCH_BYTES + sf_field_bytes(job, longest),
                               .fill_memory = phi->memory / 2,
-                              .drain_memory = phi->memory,
+                              .drain_memory = phi->memory - SF_DECODING_TABLE_BYTES,
                               .slot_bytes = SF_WRITE_SLOT_BYTES,
                               .extra_bytes = SF_WRITE_STREAMS * phi->stream_bytes};
     sf_stage_begin(job, phi->arrays->length, "lcp: extend matches");
@@ -69,7 +68,7 @@ static bool fill(sf_job *job, const sf_arrays *arrays, io_file *lcp, io_file *br
                   .stream_bytes = sf_stream_bytes(job, memory),
                   .row_bytes = sf_field_bytes(job, arrays->length - 1),
                   .match_bytes = sf_field_bytes(job, 2 * arrays->length - 1)};
-    bool ok = sf_work_open(job, SF_TRUNCATED_LCP_FILE, &phi.truncated) && collect(&phi) &&
+    bool ok = sf_truncated_open(job, arrays, &phi.codebook, &phi.truncated) && collect(&phi) &&
               compare(&phi) && extend(&phi);
     if (ok)
         sf_stage_begin(job, arrays->length, "lcp: write");
@@ -103,10 +102,12 @@ bool sf_build_lcp(sf_job *job, const sf_arrays *arrays, sf_lcp_names names) {
     return ok && sf_work_commit(job);
 }
 
-/* At worst every row is compared. */
+/* At worst the keys had two whole words, and every row is compared. */
 uint64_t sf_lcp_disk(const sf_job *job, const sf_arrays *arrays) {
+    sf_alphabet alphabet = sf_alphabet_of(job, arrays);
+    unsigned code_bytes = sf_codebook_for(arrays, 2 * (64 / alphabet.bits)).bytes;
     uint64_t length = arrays->length;
     uint64_t results = sf_field_bytes(job, length / 64) + sf_field_bytes(job, length) +
                        sf_field_bytes(job, 2 * length) + SF_BRANCH_BYTES;
-    return length * SF_TRUNCATED_LCP_BYTES + io_max(length * results, sf_write_disk(arrays));
+    return length * code_bytes + io_max(length * results, sf_write_disk(arrays));
 }

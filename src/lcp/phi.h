@@ -12,7 +12,7 @@
 #define SF_LCP_PHI_H
 
 #include "extsort/permute.h"
-#include "index/arrays.h"
+#include "lcp/codebook.h"
 
 /* The pairs to compare: a row's suffix, and the one above it.
  *
@@ -41,6 +41,7 @@ typedef struct sf_phi {
     sf_job *job;
     const sf_arrays *arrays;
     io_file truncated;
+    sf_codebook codebook;
     size_t memory, stream_bytes;
     unsigned row_bytes;   /* of a row or a position */
     unsigned match_bytes; /* of a match's length, doubled, plus SF_CARRIED */

@@ -22,22 +22,10 @@ sf_key_decoder sf_key_decoder_for(const sf_packing *packing, const sf_alphabet *
     return decoder;
 }
 
-static uint32_t byte_in_key(const sf_key_decoder *decoder, const uint8_t *key, size_t at) {
-    const sf_packing *packing = &decoder->packing;
-    unsigned word = (unsigned)at / packing->per_word;
-    size_t after = symbols_in(packing, word) - 1 - at % packing->per_word;
-    return decoder->byte_of[io_load64(key + 8 * word) >> after * packing->symbol_bits &
-                            io_low_bits(packing->symbol_bits)];
-}
-
 uint32_t sf_truncated_lcp_near_ends(const sf_key_decoder *decoder, sf_keyed_row above,
                                     sf_keyed_row row) {
-    if (!above.key)
-        return byte_in_key(decoder, row.key, 0) << 16;
+    if (!above.key || above.position + decoder->packing.symbols > decoder->length)
+        return SF_LCP_IRREDUCIBLE;
     uint32_t truncated = sf_truncated_lcp(decoder, decoder->packing.words, above, row);
-    bool tied = (uint8_t)truncated >= SF_LCP_REDUCIBLE;
-    uint64_t left = decoder->length - above.position;
-    if (left < decoder->packing.symbols && (tied || left <= (uint8_t)truncated))
-        return (uint32_t)left | byte_in_key(decoder, row.key, left) << 16;
-    return tied && (above.position == 0 || row.position == 0) ? SF_LCP_IRREDUCIBLE : truncated;
+    return (uint8_t)truncated >= SF_LCP_REDUCIBLE ? SF_LCP_IRREDUCIBLE : truncated;
 }

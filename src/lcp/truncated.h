@@ -5,14 +5,15 @@
  * `banana`, with keys of two symbols:
  *
  *     suffix   before   key   entry
- *     a        n        a     0, none, a
- *     ana      n        an    1, none, n
+ *     a        n        a
+ *     ana      n        an    irreducible: the key above is padded
  *     anana    b        an    irreducible: n and b differ
  *     banana            ba    0, a, b
  *     na       a        na    0, b, n
  *     nana     a        na    reducible: one less than that of `ana` and `anana`
  *
- * The suffix sort writes the array as it goes; gather.c makes it for a finished suffix array. */
+ * The suffix sort writes the array as it goes; gather.c makes it for a finished suffix array.
+ * codebook.h has its form on disk. Row 0 has no row above it, and its entry is never used. */
 #ifndef SF_LCP_TRUNCATED_H
 #define SF_LCP_TRUNCATED_H
 
@@ -46,7 +47,7 @@ typedef struct sf_key_decoder {
 sf_key_decoder sf_key_decoder_for(const sf_packing *packing, const sf_alphabet *alphabet,
                                   uint64_t length);
 
-/* The slow path of sf_row_truncated_lcp. */
+/* The slow path of sf_row_truncated_lcp. A padded key tells nothing, and so its row is compared. */
 uint32_t sf_truncated_lcp_near_ends(const sf_key_decoder *decoder, sf_keyed_row above,
                                     sf_keyed_row row);
 

@@ -13,6 +13,7 @@ typedef struct lcp_output {
     io_file *lcp, *branch;
     uint64_t room; /* for this process's part of them and its scratch */
     _Atomic uint64_t written;
+    const uint32_t *decoding;
 } lcp_output;
 
 /* Less than usual if the disk is nearly full. */
@@ -30,6 +31,7 @@ static bool write_window(void *opaque, sf_window *window) {
     sf_job *job = phi->job;
     io_queue *queue = &job->queues[window->worker];
     unsigned width = phi->arrays->width;
+    const sf_codebook *book = &phi->codebook;
     size_t bytes = phi->stream_bytes;
     uint64_t first = window->positions.from;
     size_t rows = window->positions.to - first;
@@ -40,16 +42,21 @@ static bool write_window(void *opaque, sf_window *window) {
     uint64_t adding = rows * (width + SF_BRANCH_BYTES);
     uint64_t written = atomic_fetch_add(&state->written, adding) + adding;
     io_scratch_trim(&job->scratch, state->room - io_min(written, state->room));
-    io_reader_open(&truncated, queue, &phi->truncated, first * SF_TRUNCATED_LCP_BYTES,
-                   rows * SF_TRUNCATED_LCP_BYTES, window->extra, bytes);
+    io_reader_open(&truncated, queue, &phi->truncated, first * book->bytes, rows * book->bytes,
+                   window->extra, bytes);
     io_writer_open(&lcp, queue, state->lcp, first * width, window->extra + bytes, bytes);
     io_writer_open(&branch, queue, state->branch, first * SF_BRANCH_BYTES,
                    window->extra + 2 * bytes, bytes);
     const uint64_t *matches = sf_scatter_words(&phi->by_row, window);
+    if (first == 0) /* Row 0 has nothing above it, and starts with the least symbol. */
+        io_store64(window->slots, (uint64_t)sf_alphabet_of(job, phi->arrays).byte_of[0] << 8);
+    uint8_t decoded[BATCH * SF_TRUNCATED_LCP_BYTES + IO_STREAM_SLACK];
     bool ok = sf_alive(job);
     for (size_t done = 0; ok && done < rows; done += BATCH) {
         size_t count = io_min(rows - done, BATCH);
-        const uint8_t *entries = io_reader_take(&truncated, count * SF_TRUNCATED_LCP_BYTES);
+        const uint8_t *codes = io_reader_take(&truncated, count * book->bytes);
+        const uint8_t *entries =
+            codes ? sf_decode_truncated(book, state->decoding, codes, count, decoded) : NULL;
         uint8_t *lengths = io_writer_reserve(&lcp, count * width);
         uint8_t *symbols = io_writer_reserve(&branch, count * SF_BRANCH_BYTES);
         ok = entries != NULL;
@@ -63,6 +70,7 @@ static bool write_window(void *opaque, sf_window *window) {
 }
 
 bool sf_write_lcp(sf_phi *phi, io_file *lcp, io_file *branch) {
-    lcp_output state = {phi, lcp, branch, room_for(phi, lcp), 0};
-    return sf_permute_drain(&phi->by_row, 1, write_window, &state);
+    lcp_output state = {
+        phi, lcp, branch, room_for(phi, lcp), 0, sf_decoding_table(phi->job, &phi->codebook)};
+    return state.decoding && sf_permute_drain(&phi->by_row, 1, write_window, &state);
 }

@@ -6,7 +6,7 @@
  *
  * Every step reads and writes work files, and is skipped if an earlier run finished it. */
 #include "extsort/sort.h"
-#include "lcp/truncated.h"
+#include "lcp/codebook.h"
 #include "runtime/work.h"
 #include "suffix_sort/layout.h"
 #include "suffix_sort/steps.h"
@@ -62,12 +62,16 @@ static bool make_reduced(const sf_level *level) {
     return finish(level->job, &files, ok);
 }
 
+static uint64_t kept_by(const sf_level *level) {
+    return sf_work_value(level->job, sf_level_file(level->depth, "kept").text);
+}
+
 static bool make_ranks(const sf_level *level, const sf_level *above, io_file *top_text);
 
 static bool make_refined(const sf_level *level) {
     if (!has(level, REDUCED) && !make_reduced(level))
         return false;
-    uint64_t kept = sf_work_value(level->job, sf_level_file(level->depth, "kept").text);
+    uint64_t kept = kept_by(level);
     sf_level below = sf_level_below(level, kept);
     /* An earlier run, with less memory, may have gone deeper. */
     bool is_last = !has(&below, NAMES) && !has(&below, RANKS) && sf_ends_in_memory(&below);
@@ -86,10 +90,12 @@ static bool make_refined(const sf_level *level) {
 static bool make_ranks(const sf_level *level, const sf_level *above, io_file *top_text) {
     step_files files = {0};
     bool ok = (has(level, NAMES) || make_names(level, above, top_text)) &&
-              (has(level, REFINED) || make_refined(level)) &&
-              open_file(level, NAMES, &files.from) && open_file(level, REFINED, &files.also_from) &&
-              create(level, RANKS, level->samples * level->rank_bytes, &files.to) &&
-              sf_rank_sample(level, &files.from, &files.also_from, &files.to);
+              (has(level, REFINED) || make_refined(level));
+    sf_level known = above ? *level : sf_after_discarding(level, kept_by(level));
+    ok = ok && open_file(level, NAMES, &files.from) &&
+         open_file(level, REFINED, &files.also_from) &&
+         create(level, RANKS, level->samples * level->rank_bytes, &files.to) &&
+         sf_rank_sample(&known, &files.from, &files.also_from, &files.to);
     drop(level, NAMES);
     drop(level, REFINED);
     return finish(level->job, &files, ok);
@@ -102,13 +108,15 @@ bool sf_dc_sort(sf_job *job, const sf_arrays *arrays, unsigned period, bool with
     sf_level top = sf_top_level(job, &alphabet, length, period);
     io_file ranks = {0};
     io_file truncated = {0};
+    sf_codebook codebook;
     sf_job_plan(job, length);
-    bool ok = (has(&top, RANKS) || make_ranks(&top, NULL, arrays->text)) &&
-              open_file(&top, RANKS, &ranks) &&
-              (!with_truncated || sf_work_create(job, SF_TRUNCATED_LCP_FILE, SF_TEMPORARY,
-                                                 length * SF_TRUNCATED_LCP_BYTES, &truncated)) &&
-              sf_write_rows(&top, arrays, &ranks, sa, with_truncated ? &truncated : NULL) &&
-              (!with_truncated || sf_work_keep(job, &truncated));
+    bool ok = has(&top, RANKS) || make_ranks(&top, NULL, arrays->text);
+    top = sf_after_discarding(&top, kept_by(&top));
+    ok = ok && open_file(&top, RANKS, &ranks) &&
+         (!with_truncated ||
+          sf_truncated_create(job, arrays, top.suffix_key.symbols, &codebook, &truncated)) &&
+         sf_write_rows(&top, arrays, &ranks, sa, with_truncated ? &truncated : NULL, &codebook) &&
+         (!with_truncated || sf_work_keep(job, &truncated));
     io_file_close(&ranks);
     drop(&top, RANKS);
     return io_file_close(&truncated) && ok;
@@ -117,10 +125,16 @@ bool sf_dc_sort(sf_job *job, const sf_arrays *arrays, unsigned period, bool with
 uint64_t sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, bool with_truncated) {
     sf_alphabet alphabet = sf_alphabet_of(job, arrays);
     sf_level level = sf_top_level(job, &alphabet, arrays->length, period);
-    uint64_t top_files =
-        level.samples * level.rank_bytes +
-        level.length * (arrays->width + (with_truncated ? SF_TRUNCATED_LCP_BYTES : 0));
+    sf_level sparse = sf_after_discarding(&level, 0);
+    unsigned code_bytes = sf_codebook_for(arrays, sparse.suffix_key.symbols).bytes;
+    uint64_t top_files = level.samples * level.rank_bytes +
+                         level.length * (arrays->width + (with_truncated ? code_bytes : 0));
+    /* With long keys, the rounds depend on the text. */
     uint64_t scratch = 0;
+    if (sparse.has_long_keys) {
+        uint64_t bytes = level.length * sf_suffix_layout_of(&sparse, with_truncated).record_bytes;
+        scratch = sf_sort_scratch(io_min(bytes, sf_round_bytes(&level)), 0);
+    }
     uint64_t files = 0;
     uint64_t kept_above = 0; /* by the levels above */
     for (; level.depth == 0 || level.length > 4 * SF_MAX_PERIOD;

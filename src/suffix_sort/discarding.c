@@ -129,6 +129,18 @@ IO_INLINE void rank_residue(name_cursor cursor, const uint8_t *refined, uint8_t 
     }
 }
 
+IO_INLINE void blank_unique(const sf_level *level, const name_segment *part, uint8_t *ranks,
+                            unsigned width) {
+    uint64_t end = io_max(io_min(part->periods.to, sf_blank_periods(level)), part->periods.from);
+    uint64_t blank = sf_blank_rank(level);
+    const uint8_t *name = part->names;
+    size_t name_bytes = level->name_bytes;
+    for (size_t left = (end - part->periods.from) * level->cover->size; left > 0;
+         left--, name += name_bytes, ranks += width)
+        io_store(ranks, width,
+                 io_load(ranks, width) | (blank & (0 - (uint64_t)(*name & SF_UNIQUE))));
+}
+
 static bool rank_segment(void *opaque, int worker, uint64_t number) {
     const discarding *state = opaque;
     const sf_level *level = state->level;
@@ -157,6 +169,10 @@ static bool rank_segment(void *opaque, int worker, uint64_t number) {
         else
             rank_residue(cursor, refined[residue], ranks + residue * width, stride, width);
     }
+    if (width == 4)
+        blank_unique(level, &part, ranks, 4);
+    else
+        blank_unique(level, &part, ranks, width);
     return io_write(queue, state->ranks, ranks, (part.periods.to - part.periods.from) * stride,
                     part.periods.from * stride);
 }

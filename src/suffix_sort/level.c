@@ -4,7 +4,10 @@
 
 #include <stdio.h>
 
-enum { TAG_BITS = 8 };
+enum {
+    TAG_BITS = 8,
+    FEW_KEPT = 6, /* one sample in this many; with more, long keys cost more than they save */
+};
 
 /* The top level's records are the widest, so its period is the longest that a key of one word, or
  * one and a half, covers. Below it, names are so wide that 7 is the longest that pays. */
@@ -17,8 +20,9 @@ static unsigned best_period(const sf_level *level, unsigned symbol_bits) {
 static void choose_keys(sf_level *level, unsigned symbol_bits, unsigned period) {
     level->cover = sf_cover_up_to(period);
     period = level->cover->period;
-    /* A longer name leaves fewer ties to the recursion, which costs far more than its bytes. */
-    unsigned name_bits = symbol_bits <= 3 ? 112 : 184;
+    /* A longer name leaves fewer ties to the recursion, which costs far more than its bytes. But
+     * a small alphabet's is left short enough for long keys. */
+    unsigned name_bits = symbol_bits <= 3 ? 0 : 184;
     unsigned name_symbols = (unsigned)io_max(period, level->alphabet ? name_bits / symbol_bits : 0);
     level->name_key = sf_packing_for(symbol_bits, name_symbols, TAG_BITS);
     level->suffix_key = sf_packing_for(symbol_bits, period - 1, 0);
@@ -56,6 +60,19 @@ sf_level sf_level_below(const sf_level *above, uint64_t length) {
                                 .length = length,
                                 .symbol_bytes = above->rank_bytes},
                      bits);
+}
+
+sf_level sf_after_discarding(const sf_level *top, uint64_t kept) {
+    sf_level level = *top;
+    unsigned period = top->cover->period;
+    sf_packing key = sf_packing_for(top->alphabet->bits, top->name_key.symbols + period - 1, 0);
+    if (key.words > 2 || kept > top->samples / FEW_KEPT)
+        return level;
+    level.suffix_key = key;
+    level.has_long_keys = true;
+    level.ranked_positions =
+        io_min(kept * period + top->name_key.symbols + 2 * period, top->length);
+    return level;
 }
 
 /* With the files beside them, these keep the disk under 20 bytes a symbol at width 4. */

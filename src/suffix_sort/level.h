@@ -24,6 +24,10 @@ typedef struct sf_level {
     uint64_t periods, samples;
     unsigned rank_bytes;
     unsigned name_bytes; /* of a name, doubled, plus SF_UNIQUE */
+
+    /* With long keys: at most this many positions carry a rank that is not blank. */
+    bool has_long_keys;
+    uint64_t ranked_positions;
 } sf_level;
 
 /* A sample's name is the row, among the sorted keys, of the first with its key. */
@@ -31,6 +35,25 @@ enum { SF_UNIQUE = 1 };
 
 sf_level sf_top_level(sf_job *job, const sf_alphabet *alphabet, uint64_t length, unsigned period);
 sf_level sf_level_below(const sf_level *above, uint64_t length);
+
+/* The top level once it is known how many samples discarding keeps.
+ *
+ * Where those are few, keys grow long enough to cover the name of every sample in their period.
+ * Suffixes with equal keys then meet at samples with equal names, so the rank of a sample with a
+ * unique name is never compared. It is left blank, and most records have only blank ranks, which
+ * take no room in scratch (extsort/segment.h). */
+sf_level sf_after_discarding(const sf_level *top, uint64_t kept);
+
+/* No rank is greater: against a suffix that ends within a name, a blank one rightly loses. */
+IO_INLINE uint64_t sf_blank_rank(const sf_level *level) {
+    return io_low_bits(io_bits_for(level->samples - 1));
+}
+
+/* The periods whose samples may be blank: all but those whose names see the end of the text. */
+IO_INLINE uint64_t sf_blank_periods(const sf_level *level) {
+    uint64_t inner = level->length - io_min(level->length, level->name_key.symbols);
+    return level->has_long_keys ? inner / level->cover->period : 0;
+}
 
 /* The scratch that one round of a sort at this level should keep to. */
 uint64_t sf_round_bytes(const sf_level *level);

@@ -1,5 +1,4 @@
 /* The consumer of the top level's suffix sort: writes `sa` and the truncated LCPs. */
-#include "lcp/truncated.h"
 #include "runtime/work.h"
 #include "suffix_sort/steps.h"
 #include "suffix_sort/suffixes.h"
@@ -18,6 +17,7 @@ typedef struct last_sort {
     sf_tier tier;
     unsigned width;
     io_file *sa, *truncated;
+    const sf_codebook *codebook;
     size_t stream_bytes;
     row_writers *outputs; /* for each worker; open from its first run to the round's end */
 } last_sort;
@@ -97,14 +97,17 @@ static bool write_run(void *opaque, sf_run *run) {
     seek_writer(&out->sa, state, run, state->sa, run->first_row * state->width, run->extra);
     if (state->truncated)
         seek_writer(&out->truncated, state, run, state->truncated,
-                    run->first_row * SF_TRUNCATED_LCP_BYTES, run->extra + state->stream_bytes);
+                    run->first_row * state->codebook->bytes, run->extra + state->stream_bytes);
     row_slice part = {.base = run->base, .above = row_of(state, run->previous)};
     while ((part.count = sf_run_next(run, &part.entries)) > 0) {
         write_positions(state, &part, io_writer_reserve(&out->sa, part.count * state->width));
-        if (state->truncated)
-            write_truncated(
-                state, &part,
-                io_writer_reserve(&out->truncated, part.count * SF_TRUNCATED_LCP_BYTES));
+        if (state->truncated) {
+            uint8_t entries[SF_SLICE * SF_TRUNCATED_LCP_BYTES + IO_STREAM_SLACK];
+            write_truncated(state, &part, entries);
+            sf_encode_truncated(
+                state->codebook, entries, part.count,
+                io_writer_reserve(&out->truncated, part.count * state->codebook->bytes));
+        }
         part.above = row_of(state, sf_entry_record(part.base, part.entries[part.count - 1]));
     }
     return true;
@@ -124,7 +127,7 @@ static bool keep_rows(void *opaque, uint64_t done) {
     return done == level->length ||
            (sf_work_keep_prefix(job, state->sa, done * state->width) &&
             (!state->truncated ||
-             sf_work_keep_prefix(job, state->truncated, done * SF_TRUNCATED_LCP_BYTES)) &&
+             sf_work_keep_prefix(job, state->truncated, done * state->codebook->bytes)) &&
             sf_work_set(job, ROWS_DONE, done) && sf_work_commit(job));
 }
 
@@ -135,7 +138,7 @@ static bool find_last_record(const last_sort *state, uint64_t done, uint8_t *rec
 }
 
 bool sf_write_rows(const sf_level *level, const sf_arrays *arrays, io_file *ranks, io_file *sa,
-                   io_file *truncated) {
+                   io_file *truncated, const sf_codebook *codebook) {
     sf_job *job = level->job;
     size_t memory = sf_working_memory(job);
     uint8_t last_record[SF_MAX_RECORD_BYTES];
@@ -145,6 +148,7 @@ bool sf_write_rows(const sf_level *level, const sf_arrays *arrays, io_file *rank
                        .width = arrays->width,
                        .sa = sa,
                        .truncated = truncated,
+                       .codebook = codebook,
                        .stream_bytes = sf_stream_bytes(job, memory),
                        .outputs = sf_calloc(job, (size_t)job->threads, sizeof *state.outputs)};
     sf_sort_spec sort =

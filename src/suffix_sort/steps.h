@@ -3,6 +3,7 @@
 #ifndef SF_SUFFIX_SORT_STEPS_H
 #define SF_SUFFIX_SORT_STEPS_H
 
+#include "lcp/codebook.h"
 #include "suffix_sort/level.h"
 
 /* The difference cover; resumable. Fills `sa`, and keeps the truncated LCPs if asked. `period` is
@@ -26,7 +27,8 @@ IO_CHECKED bool sf_name_sample(const sf_level *level, io_file *text, io_file *na
  * the unique ones that are discarded. */
 IO_CHECKED bool sf_reduce(const sf_level *level, io_file *names, io_file *reduced);
 
-/* Ranks the sample, in text order: by a unique name, or else by `refined` from the level below. */
+/* Ranks the sample, in text order: by a unique name, or else by `refined` from the level below.
+ * With long keys, those with a unique name are left blank. */
 IO_CHECKED bool sf_rank_sample(const sf_level *level, io_file *names, io_file *refined,
                                io_file *ranks);
 
@@ -38,7 +40,7 @@ IO_CHECKED bool sf_refine_names(const sf_level *level, io_file *text, io_file *r
 /* At the top: sorts all suffixes into `sa`, and `truncated` unless that is NULL. It keeps and
  * commits the rows of each round, and goes on after those that an earlier run kept. */
 IO_CHECKED bool sf_write_rows(const sf_level *level, const sf_arrays *arrays, io_file *ranks,
-                              io_file *sa, io_file *truncated);
+                              io_file *sa, io_file *truncated, const sf_codebook *codebook);
 
 /* A round of prefix doubling: from the names for `step` symbols, writes those for twice as many. If
  * all names are unique already, it writes nothing and sets `*done`. */

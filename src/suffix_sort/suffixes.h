@@ -5,6 +5,8 @@
 #include "suffix_sort/layout.h"
 #include "suffix_sort/scan.h"
 
+enum { SF_RANK_WORDS = 4 }; /* that hold the ranks of a period */
+
 /* The consumer's state starts with this. */
 typedef struct sf_suffixes {
     sf_scan scan;
@@ -12,6 +14,8 @@ typedef struct sf_suffixes {
     /* For each position of a chunk: its stored form and where its ranks start, less the chunk's. */
     uint16_t positions[SF_CHUNK], ranks_at[SF_CHUNK];
     uint64_t preceding[256][2]; /* each byte as a preceding symbol: see sf_spread_preceding */
+    /* With long keys: a period's ranks when all are blank. */
+    uint64_t blank_ranks[SF_RANK_WORDS];
 } sf_suffixes;
 
 /* Sets the producer up, and returns its sort, to which the caller adds the consumer. */

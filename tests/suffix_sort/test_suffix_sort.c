@@ -163,6 +163,58 @@ TEST_EACH_TIER(suffix_sort, many_ties_under_every_cover_and_record_layout) {
     }
 }
 
+/* Random over `common` symbols from byte 1 on, with a few others and a few copies. */
+static uint8_t *text_with_few_repeats(size_t length, unsigned common, uint64_t *seed) {
+    uint8_t *text = malloc(length);
+    for (size_t i = 0; i < length; i++)
+        text[i] = (uint8_t)(random_below(seed, 100) ? 1 + random_below(seed, common)
+                                                    : random_below(seed, 2) * (common + 1));
+    for (size_t copy = 0; copy < length / 1500; copy++)
+        memmove(text + random_below(seed, length - 99), text + random_below(seed, length - 99),
+                20 + random_below(seed, 60));
+    return text;
+}
+
+/* The text's end is also found inside it, before as many least symbols as would pad its key. */
+Test(suffix_sort, blank_ranks_decide_no_tie_even_at_the_end) {
+    enum { LENGTH = 3000 };
+    uint64_t seed = 6;
+    for (size_t tail = 1; tail < 48; tail++) {
+        uint8_t *text = text_with_few_repeats(LENGTH, 4, &seed);
+        size_t copy = 100 + random_below(&seed, 1000);
+        memcpy(text + copy, text + LENGTH - tail, tail);
+        memset(text + copy + tail, 0, 48 - tail);
+        sf_tuning tuning = {.on_disk = tail % 2, .min_bytes = tail % 3 ? 0 : 4 + tail % 2};
+        check(
+            2, SF_IO_SYNC, tuning,
+            &(build_case){text, LENGTH, sf_order_of_bytes(), tail % 4 ? "dc21" : "dc13", 4, false});
+        free(text);
+    }
+}
+
+Test(suffix_sort, rare_symbols_under_codes_of_each_size) {
+    static const unsigned commons[] = {4, 5, 60, 104, 200};
+    uint64_t seed = 7;
+    for (size_t round = 0; round < 10; round++) {
+        uint8_t *text = text_with_few_repeats(8000, commons[round / 2], &seed);
+        check(2, SF_IO_SYNC, (sf_tuning){0},
+              &(build_case){text, 8000, random_order(&seed), "dc13", 4, round % 2});
+        free(text);
+    }
+}
+
+/* The index takes 10 bytes a symbol, the sample 6, and whole records would take 32 more. */
+Test(suffix_sort, a_text_with_few_repeats_writes_little) {
+    enum { LENGTH = 400000 };
+    uint64_t seed = 8;
+    uint8_t *text = text_with_few_repeats(LENGTH, 4, &seed);
+    sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){.on_disk = true});
+    check_with(job, &(build_case){text, LENGTH, sf_order_of_bytes(), "dc21", 4, false});
+    cr_assert_lt(job->io.counters.bytes_written / LENGTH, 38);
+    job_free(job);
+    free(text);
+}
+
 Test(suffix_sort, more_than_memory_holds) {
     uint8_t *text = text_of(TEXT_DNA, 3000000, 5);
     check(2, SF_IO_AUTO, (sf_tuning){0},
