@@ -75,18 +75,32 @@ IO_INLINE void prefetch_rows(sf_rows from, sf_rows to, size_t first, unsigned wi
 /* Keeps the lower half of a shift positive, so that it borrows nothing from the upper. */
 #define BIAS ((uint32_t)1 << 30)
 
+/* Takes the new row of the one before, and returns its own. */
+IO_INLINE uint32_t move_row(const sf_family_scan *at, size_t row, uint32_t previous, sf_rows to,
+                            unsigned width) {
+    sf_shift shift = at->shifts[row];
+    uint32_t entry = previous + (uint32_t)shift - BIAS;
+    uint32_t new_row = previous + (uint32_t)(shift >> 32);
+    sf_set_cell(to, SF_LCP, entry, width, sf_cell(at->rows, SF_LCP, row, width));
+    sf_set_cell(to, SF_BRANCH, entry, width, at->branch[row]);
+    sf_set_cell(to, SF_SA, new_row, width, sf_cell(at->rows, SF_SA, row, width));
+    return new_row;
+}
+
 IO_INLINE void move_rows(const sf_family_scan *at, uint32_t count, sf_rows to, unsigned width) {
     uint32_t new_row = (uint32_t)(at->shifts[0] >> 32) - 1;
     sf_set_cell(to, SF_SA, new_row, width, sf_cell(at->rows, SF_SA, 0, width));
-#pragma GCC unroll 4
-    for (size_t row = 1; row < count; row++) {
-        sf_shift shift = at->shifts[row];
-        uint32_t entry = new_row + (uint32_t)shift - BIAS;
-        new_row += (uint32_t)(shift >> 32);
-        sf_set_cell(to, SF_LCP, entry, width, sf_cell(at->rows, SF_LCP, row, width));
-        sf_set_cell(to, SF_BRANCH, entry, width, at->branch[row]);
-        sf_set_cell(to, SF_SA, new_row, width, sf_cell(at->rows, SF_SA, row, width));
+    size_t row = 1;
+    for (; row + SF_LANES <= count; row += SF_LANES) {
+        sf_rows ahead = sf_rows_from(to, row + SF_BLOCK, width);
+        for (unsigned column = 0; column < SF_COLUMNS; column++)
+            __builtin_prefetch(ahead.at[column], 1);
+#pragma GCC unroll 16
+        for (size_t i = 0; i < SF_LANES; i++)
+            new_row = move_row(at, row + i, new_row, to, width);
     }
+    for (; row < count; row++)
+        new_row = move_row(at, row, new_row, to, width);
 }
 
 IO_INLINE bool permute(sf_subtree_sorter *sorter, sf_rows from, uint32_t count, sf_rows to) {
