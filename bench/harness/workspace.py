@@ -62,6 +62,13 @@ def warm(paths: Sequence[Path]) -> None:
                 pass
 
 
+def evict(paths: Sequence[Path]) -> None:
+    """Drops files from the page cache."""
+    for path in paths:
+        with path.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 class Workspace:
     """A job writes under `out`, which is empty when it begins. The rest lasts for the corpus."""
 

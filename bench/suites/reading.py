@@ -1,26 +1,19 @@
 """Mapped against direct reads for both scans, with the source in the page cache and out of it."""
 
-import os
 from typing import Iterator
 
 from harness import jobs
 from harness.model import Figure, Job, Row, Settings
-from harness.workspace import Sample, Workspace, warm
+from harness.workspace import Sample, Workspace, evict, warm
 
 CORPUS = "genomes"
 ORDERS = {"scan3": ("--order", jobs.new_order(CORPUS)), "scan2": ("--reverse",)}
 
 
-def evict(space: Workspace) -> None:
-    for path in space.index.iterdir():
-        with path.open("rb") as file:
-            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-
-
 def scan(algorithm: str, read: str, cache: str) -> Figure:
     def run(space: Workspace) -> Sample:
         if cache == "cold":
-            evict(space)
+            evict(sorted(space.index.iterdir()))
         else:
             warm(sorted(space.index.iterdir()))
         return space.sufforge("reorder", space.index, "-o", space.out / "index", *ORDERS[algorithm],

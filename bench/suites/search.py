@@ -1,5 +1,6 @@
-"""Counting against libdivsufsort's sa_search, and the BWT against the build."""
+"""Counting against libdivsufsort's sa_search and in little memory; the BWT against the build."""
 
+import json
 import os
 import random
 import shutil
@@ -8,12 +9,13 @@ from typing import Iterator
 
 from harness import jobs
 from harness.model import Figure, Job, Row, Settings
-from harness.workspace import BenchError, Sample, Workspace, warm
+from harness.workspace import BenchError, Sample, Workspace, evict, warm
 
 CORPUS = "genomes"
 PATTERNS = 1_000_000
 PATTERN_LENGTH = 32
 AMPLE_MEMORY = "8G"
+LITTLE_MEMORY = "64M"
 
 
 def patterns_of(space: Workspace) -> Path:
@@ -45,6 +47,39 @@ def run_count(space: Workspace) -> Sample:
                           memory=AMPLE_MEMORY)
 
 
+def run_ample_count(space: Workspace) -> Sample:
+    patterns = patterns_of(space)
+    warm_arrays(space)
+    return space.sufforge("count", space.index, "--patterns", patterns, memory=AMPLE_MEMORY)
+
+
+def count_in_little_memory(space: Workspace, index: Path) -> Sample:
+    """With none of the index in the page cache. The counts must be those of ample memory."""
+    run_ample_count(space)
+    expected = space.printed.read_bytes()
+    evict(list(index.iterdir()))
+    sample = space.sufforge("count", index, "--patterns", patterns_of(space), memory=LITTLE_MEMORY)
+    if space.printed.read_bytes() != expected:
+        raise BenchError(f"the counts in {LITTLE_MEMORY} differ from those in {AMPLE_MEMORY}")
+    return sample
+
+
+def run_little_count(space: Workspace) -> Sample:
+    return count_in_little_memory(space, space.index)
+
+
+def run_little_count_without_lcp(space: Workspace) -> Sample:
+    """The manifest's checksum leaves out its files, so a view can drop two without a new build."""
+    index = space.out / "index"
+    index.mkdir()
+    manifest = json.loads((space.index / "index.json").read_text())
+    del manifest["files"]["lcp"], manifest["files"]["branch"]
+    for name in manifest["files"]:
+        os.link(space.index / name, index / name)
+    (index / "index.json").write_text(json.dumps(manifest))
+    return count_in_little_memory(space, index)
+
+
 def run_sa_search(space: Workspace) -> Sample:
     """Also holds the tool's counts against these."""
     sample = space.measure(
@@ -73,6 +108,13 @@ def rows(settings: Settings) -> Iterator[Row]:
     yield Row("a million counts, one thread",
               Figure(Job("sufforge count --patterns", CORPUS, run_count)),
               Figure(Job("libdivsufsort, sa_search only", CORPUS, run_sa_search)), at_most=0.5)
+    ample = Figure(Job(f"sufforge count --memory {AMPLE_MEMORY}", CORPUS, run_ample_count))
+    little = f"sufforge count --memory {LITTLE_MEMORY}"
+    yield Row(f"a million counts in {LITTLE_MEMORY}, cold",
+              Figure(Job(little, CORPUS, run_little_count)), ample, at_most=5)
+    yield Row("the same without lcp",
+              Figure(Job(f"{little}, no lcp", CORPUS, run_little_count_without_lcp)), ample,
+              at_most=5)
     yield Row("one count", Figure(Job("sufforge count", CORPUS, run_one_count), unit="ms",
                                   scale=1e3), at_most=20)
     yield Row("bwt", Figure(Job("sufforge bwt", CORPUS, run_bwt)), Figure(jobs.build(CORPUS)),

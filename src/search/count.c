@@ -5,7 +5,7 @@
 static bool count_batches(sf_finder *finder, sf_patterns *patterns,
                           const sufforge_count_options *options) {
     sf_job *job = finder->job;
-    while (sf_patterns_next(patterns) && sf_find(finder, &patterns->batch)) {
+    while (sf_patterns_next(patterns) && sf_find_counts(finder, &patterns->batch)) {
         for (size_t i = 0; i < patterns->count; i++) {
             sufforge_pattern given = sf_pattern_given(patterns, i);
             sf_range rows = patterns->batch.rows[i];
@@ -13,8 +13,9 @@ static bool count_batches(sf_finder *finder, sf_patterns *patterns,
                 return false;
         }
     }
-    sf_add_fact(job, "patterns", finder->probed + finder->swept);
+    sf_add_fact(job, "patterns", finder->probed + finder->swept + finder->scanned);
     sf_add_fact(job, "swept_patterns", finder->swept);
+    sf_add_fact(job, "scanned_patterns", finder->scanned);
     return sf_alive(job);
 }
 

@@ -112,9 +112,10 @@ static void walk(const descending *all, const block *self, uint64_t *words, size
     walker walkers[MOST_WALKERS];
     for (size_t i = 0; i < count; i++) {
         size_t tag = sf_request_tag(all->requests, words[i]);
-        walkers[i] =
-            (walker){descent->queries[tag], tag, {0, (uint32_t)(self->rows.to - self->rows.from)}};
+        walkers[i] = (walker){
+            descent->batch->queries[tag], tag, {0, (uint32_t)(self->rows.to - self->rows.from)}};
         __builtin_prefetch(walkers[i].query.symbols);
+        __builtin_prefetch(&descent->batch->rows[tag]);
     }
     for (walker *first = walkers; first < walkers + count;) {
         node at = first->at;

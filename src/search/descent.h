@@ -23,7 +23,7 @@
 typedef struct sf_descent {
     const sf_arrays *arrays;
     size_t block_rows;
-    const sf_query *queries; /* by the tags of the requests */
+    const sf_query_batch *batch; /* a request's tag is the number of its query */
 
     /* On any thread. Takes a query's rows, and gives the word that replaces its request. */
     uint64_t (*receive)(void *state, size_t tag, sf_range rows);

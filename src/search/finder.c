@@ -1,15 +1,13 @@
 #include "search/finder.h"
 
+#include "search/text_scan.h"
+
 #include <stdlib.h>
 
 #define TASK_QUERIES ((size_t)1024)
 
 /* More would only push a batch out of the processor's cache. */
 #define MOST_PROBED ((size_t)1 << 16)
-
-/* In bytes of sequential reading. A probe that misses the page cache costs far more, and one that
- * hits costs less. */
-#define PROBE_COST (4 * SF_KIB)
 
 #define SWEEP_NAME "sweep"
 
@@ -79,16 +77,40 @@ static bool probe(sf_finder *finder, const sf_query_batch *batch) {
            sf_parallel_local(finder->job, (sf_range){0, all.tasks}, find_part, &all);
 }
 
-static bool is_sweep_cheaper(const sf_finder *finder, const sf_query_batch *batch) {
+typedef enum way { PROBE, SWEEP, SCAN } way;
+
+/* A probe is priced as a read from the disk, though the page cache may have it. */
+static way cheapest_way(const sf_finder *finder, const sf_query_batch *batch, bool counts_only) {
+    if (!finder->may_sweep || batch->count == 0)
+        return PROBE;
+    if (finder->must_sweep)
+        return SWEEP;
     uint64_t reads = finder->method->reads(finder->state, finder->probed + batch->count);
-    return sf_row_sweep_cost(&finder->sweep, batch) < batch->count * reads * PROBE_COST;
+    uint64_t of_probes = batch->count * reads * SF_SCATTERED_READ_COST;
+    uint64_t of_sweep = sf_row_sweep_cost(&finder->sweep, batch);
+    if (counts_only && sf_text_scan_cost(finder->sweep.arrays, batch) < io_min(of_probes, of_sweep))
+        return SCAN;
+    return of_sweep < of_probes ? SWEEP : PROBE;
+}
+
+static bool find(sf_finder *finder, const sf_query_batch *batch, bool counts_only) {
+    sf_row_sweep *sweep = &finder->sweep;
+    way chosen = cheapest_way(finder, batch, counts_only);
+    finder->positions = NULL;
+    if (chosen == PROBE)
+        return probe(finder, batch);
+    if (chosen == SCAN) {
+        finder->scanned += batch->count;
+        return sf_text_scan_count(&sweep->requests, sweep->arrays, batch);
+    }
+    finder->swept += batch->count;
+    return sf_row_sweep_find(sweep, batch, &finder->positions);
 }
 
 bool sf_find(sf_finder *finder, const sf_query_batch *batch) {
-    if (batch->count == 0)
-        return true;
-    if (!finder->must_sweep && !(finder->may_sweep && is_sweep_cheaper(finder, batch)))
-        return probe(finder, batch);
-    finder->swept += batch->count;
-    return sf_row_sweep_find(&finder->sweep, batch);
+    return find(finder, batch, false);
+}
+
+bool sf_find_counts(sf_finder *finder, const sf_query_batch *batch) {
+    return find(finder, batch, true);
 }

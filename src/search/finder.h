@@ -44,7 +44,11 @@ typedef struct sf_finder {
     sf_row_sweep sweep;
     bool may_sweep, must_sweep;
     size_t capacity; /* the most queries of a batch; more than memory holds if it may sweep */
-    uint64_t probed, swept; /* the queries so far */
+    uint64_t probed, swept, scanned; /* the queries so far */
+
+    /* For each query of the last batch that has rows, the position of the first; NULL if the search
+     * did not come by them. They lie in the batch's spare words. */
+    const uint64_t *positions;
 } sf_finder;
 
 /* `algorithm` names a method or "sweep", or is NULL. Open the finder before anything else that
@@ -55,5 +59,8 @@ void sf_finder_close(sf_finder *finder);
 
 /* Sets the rows of each of the batch's queries, on all threads. */
 IO_CHECKED bool sf_find(sf_finder *finder, const sf_query_batch *batch);
+
+/* As sf_find, but only the size of each range is right. That can be cheaper: text_scan.h. */
+IO_CHECKED bool sf_find_counts(sf_finder *finder, const sf_query_batch *batch);
 
 #endif

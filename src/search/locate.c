@@ -26,6 +26,16 @@ static bool gather_key(void *state, uint64_t key) {
         &self->hits, (sf_hit){key / SF_STRANDS, SF_STRANDS * self->pattern_id + key % SF_STRANDS});
 }
 
+/* A sweep has seen the position of each first row, which for most long patterns is the only one. */
+static bool gather_matches(locating *self, size_t pattern, const sf_matches *matches) {
+    const uint64_t *positions = self->finder.positions;
+    if (!positions || sf_match_count(matches) > 1)
+        return sf_select(&self->selector, matches, gather_key, self);
+    size_t strand = matches->rows[0].from == matches->rows[0].to;
+    return gather_key(self,
+                      SF_STRANDS * positions[pattern * self->patterns.strands + strand] + strand);
+}
+
 static bool gather_pattern(locating *self, size_t pattern) {
     const sf_patterns *patterns = &self->patterns;
     sf_matches matches = {0};
@@ -34,7 +44,7 @@ static bool gather_pattern(locating *self, size_t pattern) {
     sufforge_pattern given = sf_pattern_given(patterns, pattern);
     return sf_match_count(&matches) == 0 ||
            (sf_pattern_store_add(&self->store, &given, &self->pattern_id) &&
-            sf_select(&self->selector, &matches, gather_key, self));
+            gather_matches(self, pattern, &matches));
 }
 
 static bool gather_batch(locating *self) {

@@ -1,5 +1,10 @@
 #include "search/patterns.h"
 
+#include "io/folder.h"
+
+/* More than a batch takes for a byte of a usual file of patterns, gzip or not. */
+#define BYTES_PER_FILE_BYTE 32
+
 #define SMALL_BATCH_BYTES (8 * SF_MIB)
 
 #define FORMAT_REMEDY "; --format raw takes each line as a pattern"
@@ -44,6 +49,9 @@ static void size_buffer(sf_patterns *patterns, size_t wanted, size_t string_byte
     size_t memory = sf_available(patterns->job);
     size_t copies = copies_of(patterns);
     size_t size = wanted ? io_min(wanted, memory - io_min(memory, 2 * IO_ALIGN)) : memory / 4;
+    uint64_t file_bytes = source->file ? io_status_of(source->file).size : 0;
+    if (file_bytes > 0) /* a short file leaves the memory to others */
+        size = io_min(size, memory / 4 + BYTES_PER_FILE_BYTE * (string_bytes + file_bytes));
     patterns->size = io_align_down(size);
     patterns->longest = io_min(memory / 24, patterns->size / 2 / copies);
     patterns->enough = patterns->size - copies * patterns->longest -

@@ -4,7 +4,6 @@
 
 /* Skipping less than this is slower than reading it. */
 #define LEAST_GAP (16 * SF_KIB)
-#define SCATTERED_READ_COST (8 * SF_KIB)
 
 enum { RUNS_PER_BUFFER = 4, SHORTEST_RUN = 64, MOST_SPANS = IO_DEPTH / 2 - 1 };
 
@@ -113,7 +112,9 @@ static bool read_run(void *state, io_queue *queue, uint8_t *buffer, uint64_t *wo
     const reading *all = state;
     size_t spare_bytes = io_read_room(SF_SPAN_SPARE_BYTES);
     size_t half_bytes = io_align_down((all->requests->buffer_bytes - spare_bytes) / 2);
-    run_reader reader = {all, queue, words, words + count, buffer + 2 * half_bytes, half_bytes};
+    run_reader reader = {all, queue, .spare = buffer + 2 * half_bytes, .half_bytes = half_bytes};
+    reader.next = words;
+    reader.end = words + count;
     half halves[2] = {{.buffer = buffer}, {.buffer = buffer + half_bytes}};
     bool ok = true;
     start_reads(&reader, &halves[0]);
@@ -134,5 +135,5 @@ bool sf_requests_read(sf_requests *requests, io_file *file, unsigned width, size
 }
 
 uint64_t sf_requests_cost(const io_file *file, uint64_t count) {
-    return io_min(file->size, count * SCATTERED_READ_COST);
+    return io_min(file->size, count * SF_SCATTERED_READ_COST);
 }

@@ -11,6 +11,9 @@
 /* Stands in the place of a request that is not needed. */
 #define SF_NO_REQUEST UINT64_MAX
 
+/* In bytes of sequential reading. */
+#define SF_SCATTERED_READ_COST (8 * SF_KIB)
+
 #define SF_LONGEST_REQUEST (4 * SF_KIB)
 #define SF_REQUEST_BUFFER_BYTES SF_MIB
 #define SF_SPAN_SPARE_BYTES (64 * SF_KIB)

@@ -70,10 +70,6 @@ uint64_t sf_row_sweep_cost(const sf_row_sweep *sweep, const sf_query_batch *batc
 
 /* `order` is below 0 if the suffix sorts before all that start with the query, 0 if it is one. */
 IO_INLINE void move_edges(const pass *self, sf_range *rows, int order) {
-    if (self->step == 0) {
-        rows->to = order == 0 ? rows->to : rows->from;
-        return;
-    }
     bool moves_upper = self->side == PARTED || rows->from == rows->to;
     rows->to += self->step * (uint64_t)(moves_upper & (order <= 0));
     rows->from += self->step * (uint64_t)((self->side == LOWER) & (order < 0));
@@ -127,7 +123,12 @@ static bool compare_span(void *state, const sf_span *span) {
         if (!compare_start(self, queries[number], position, suffix, self->reach, &order) &&
             !compare_rest(self, span, queries[number], position, &order))
             return false;
-        move_edges(self, &self->batch->rows[number], order);
+        if (self->step > 0)
+            move_edges(self, &self->batch->rows[number], order);
+        else if (order == 0)
+            requests->spare[number] = position; /* the last sort is over */
+        else
+            self->batch->rows[number] = (sf_range){0};
     }
     return true;
 }
@@ -185,24 +186,21 @@ static bool take_step(pass *self) {
 }
 
 /* Edges that have parted have a matching row between them: the last of the lower one's block, and
- * the one before the upper one's. So only the other queries need the text. */
+ * the one before the upper one's. So each block yields its edge exactly. */
 static uint64_t take_candidate(void *state, size_t number, sf_range found) {
     const pass *self = state;
     sf_range *rows = &self->batch->rows[number];
-    if (self->side == PARTED) {
+    if (self->side == PARTED || rows->from == rows->to)
         rows->to = found.to;
-    } else if (rows->from < rows->to) {
-        rows->from = found.from;
-    } else {
-        *rows = found;
-        return sf_request(self->requests, found.from, number);
-    }
-    return SF_NO_REQUEST;
+    if (self->side == PARTED)
+        return SF_NO_REQUEST;
+    rows->from = found.from;
+    return sf_request(self->requests, found.from, number);
 }
 
 static bool search_blocks(pass *self, size_t block_rows) {
     sf_requests *requests = self->requests;
-    sf_descent descent = {self->arrays, block_rows, self->batch->queries, take_candidate, self};
+    sf_descent descent = {self->arrays, block_rows, self->batch, take_candidate, self};
     for (self->side = 0; self->side < SIDES; self->side++) {
         requests->count = self->batch->count;
         for (size_t i = 0; i < requests->count; i++) {
@@ -216,7 +214,8 @@ static bool search_blocks(pass *self, size_t block_rows) {
     return sf_request_suffixes(requests, self->arrays) && compare_requested(self);
 }
 
-bool sf_row_sweep_find(sf_row_sweep *sweep, const sf_query_batch *batch) {
+bool sf_row_sweep_find(sf_row_sweep *sweep, const sf_query_batch *batch,
+                       const uint64_t **positions) {
     const sf_arrays *arrays = sweep->arrays;
     sf_requests *requests = &sweep->requests;
     size_t longest = longest_of(batch);
@@ -235,5 +234,6 @@ bool sf_row_sweep_find(sf_row_sweep *sweep, const sf_query_batch *batch) {
         for (self.side = 0; self.side < SIDES; self.side++)
             if (!take_step(&self))
                 return false;
+    *positions = arrays->lcp ? requests->spare : NULL;
     return !arrays->lcp || search_blocks(&self, block_rows);
 }

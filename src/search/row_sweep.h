@@ -31,6 +31,8 @@ size_t sf_row_sweep_capacity(const sf_row_sweep *sweep);
 /* What a batch would cost, in bytes of sequential reading. */
 uint64_t sf_row_sweep_cost(const sf_row_sweep *sweep, const sf_query_batch *batch);
 
-IO_CHECKED bool sf_row_sweep_find(sf_row_sweep *sweep, const sf_query_batch *batch);
+/* With `lcp`, it also points `positions` at the position of each query's first row. */
+IO_CHECKED bool sf_row_sweep_find(sf_row_sweep *sweep, const sf_query_batch *batch,
+                                  const uint64_t **positions);
 
 #endif

@@ -29,21 +29,26 @@ static uint64_t scan(const uint8_t *text, size_t length, const char *pattern, si
     return count;
 }
 
+static size_t fact_of(const caller *asker, const char *name) {
+    const char *fact = strstr(asker->context->statistics, name);
+    cr_assert_not_null(fact);
+    return strtoul(strchr(fact, ':') + 1, NULL, 10);
+}
+
 /* Returns how many patterns were swept. */
 static size_t expect_counts(const caller *asker, const sufforge_patterns *source,
                             const char *algorithm, counts due, size_t total) {
     sufforge_count_options options = {sizeof options, INDEX, source, algorithm, check_count, &due};
     expect_ok(asker, sufforge_count(asker->context, &options));
     cr_assert_eq(due.received, total);
-    const char *fact = strstr(asker->context->statistics, "\"swept_patterns\"");
-    cr_assert_not_null(fact);
-    return strtoul(strchr(fact, ':') + 1, NULL, 10);
+    return fact_of(asker, "swept_patterns");
 }
 
 Test(sweep, needs_no_lcp) {
     for (uint64_t seed = 0; seed < TEXT_KINDS; seed++) {
-        corpus self = {.length = 64 * (seed + 1) + seed % 3, .random = seed};
-        caller *asker = caller_new(2, (sf_tuning){.max_items = 16 + 40 * (seed % 2)});
+        corpus self = {.length = 2047 + seed % 3, .random = seed};
+        caller *asker =
+            caller_new(2, (sf_tuning){.max_items = 16 + 40 * (seed % 2), .on_disk = true});
         pattern_set set;
         uint64_t expected[PATTERNS];
         self.text = text_of((text_kind)seed, self.length, seed);
@@ -54,6 +59,14 @@ Test(sweep, needs_no_lcp) {
         cr_assert_eq(
             expect_counts(asker, &set.source, "sweep", (counts){expected, PATTERNS, 0}, PATTERNS),
             PATTERNS);
+
+        /* With few lengths, the text is scanned instead. */
+        for (size_t i = 0; i < PATTERNS; i++) {
+            set.lengths[i] = set.lengths[i] > 2 + 7 * seed ? 3 + 7 * seed : 1;
+            expected[i] = scan(self.text, self.length, set.strings[i], set.lengths[i]);
+        }
+        expect_counts(asker, &set.source, NULL, (counts){expected, PATTERNS, 0}, PATTERNS);
+        cr_assert_eq(fact_of(asker, "scanned_patterns"), PATTERNS);
         self.caller = asker;
         corpus_free(&self);
     }
