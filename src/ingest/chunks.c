@@ -92,7 +92,12 @@ static void add_gzip_file(chunk_planner *plan, size_t file) {
         return;
     }
     plan->shared_files++;
-    add_chunk(plan, file, cost_of(plan->job, input), false)->shared = true;
+    uint64_t cost = cost_of(plan->job, input);
+    sf_input_chunk *first = add_chunk(plan, file, cost, false);
+    first->shared_by = io_div_up(cost, plan->chunk_cost);
+    for (size_t i = 1; i < first->shared_by; i++)
+        plan->chunks->items[plan->chunks->count++] =
+            (sf_input_chunk){.bytes = {.from = i}, .mpi_rank = first->mpi_rank};
     plan->chunks->has_shared = true;
 }
 

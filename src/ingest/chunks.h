@@ -63,7 +63,10 @@ typedef struct sf_input_chunk {
     sf_input_kind kind; /* of a range; the format is AUTO for whole files */
     sf_range bytes;     /* of a range */
     int mpi_rank;       /* that parses it */
-    bool shared;        /* it is one gzip file, for all workers together */
+
+    /* Not 0 for one gzip file that all workers read together. They spread it over so many chunks,
+     * from this one on, for the later steps to share too. The others have no files of their own. */
+    size_t shared_by;
 
     bool
         sized; /* its symbols are counted: those of a raw range from the outset, else once parsed */

@@ -12,7 +12,7 @@
 
 typedef struct sf_shared_gzip {
     sf_ingest_state *ingest;
-    sf_input_chunk *chunk;
+    sf_input_chunk *first; /* of the file's chunks */
     bool has_start;
     sf_slices slices;
     _Atomic bool given_up;
@@ -23,8 +23,10 @@ typedef struct sf_shared_gzip {
     size_t left_bytes;
     uint64_t left_from; /* among the file's bytes */
 
-    sf_turns placing; /* guards the rest, and the chunk */
-    io_queue queue;   /* for the cursors, which any worker may move */
+    sf_turns placing;      /* guards the rest, and the chunks */
+    sf_input_chunk *chunk; /* that is being filled */
+    uint64_t symbols;      /* of all */
+    io_queue queue;        /* for the cursors, which any worker may move */
     sf_spill_cursor text_cursor, entry_cursor;
 } sf_shared_gzip;
 
@@ -101,6 +103,8 @@ static bool parse(sf_ingest_worker *worker, const cut_slice *slice, sf_input_chu
     sf_spill_start_writing(&worker->entry_cursor, &parsed->entries);
     bool ok = sf_try_records(&worker->reader, slice->kind, slice->text, slice->from);
     parsed->sizes.symbols = worker->batch_bytes;
+    if (parsed->sizes.records == 0)
+        parsed->sizes.leading_symbols = worker->batch_bytes;
     parsed->sizes.lines = worker->reader.scanner.line - 1;
     worker->chunk = NULL;
     worker->batch = batch;
@@ -109,22 +113,47 @@ static bool parse(sf_ingest_worker *worker, const cut_slice *slice, sf_input_chu
     return sf_spill_finish(&worker->entry_cursor) && ok;
 }
 
-/* Appends to the file's chunk, all but the symbols that can go straight to the text. */
-static bool place(sf_shared_gzip *self, int worker, uint64_t number, sf_input_chunk *parsed,
+static void begin_chunk(sf_shared_gzip *self, sf_input_chunk *chunk) {
+    self->chunk = chunk;
+    sf_spill_start_writing(&self->text_cursor, &chunk->waiting);
+    sf_spill_start_writing(&self->entry_cursor, &chunk->entries);
+}
+
+static bool end_chunk(sf_shared_gzip *self) {
+    bool ok = sf_spill_finish(&self->text_cursor);
+    return sf_spill_finish(&self->entry_cursor) && ok;
+}
+
+/* Begins the next chunk once this one has had its share of the file. */
+static bool move_on(sf_shared_gzip *self, uint64_t offset) {
+    uint64_t share = self->slices.input->stamp.size / self->first->shared_by + 1;
+    size_t next = (size_t)(self->chunk - self->first) + 1;
+    if (self->symbols == 0 || next == self->first->shared_by || offset / share < next)
+        return true;
+    bool ok = end_chunk(self);
+    begin_chunk(self, self->first + next);
+    return ok;
+}
+
+/* Appends to the file's chunks, all but the symbols that can go straight to the text. */
+static bool place(sf_shared_gzip *self, int worker, const sf_slice *slice, sf_input_chunk *parsed,
                   const uint8_t *symbols) {
     sf_ingest_state *ingest = self->ingest;
-    sf_chunk_sizes *sizes = &self->chunk->sizes;
-    if (!sf_turn_begin(&self->placing, worker, number))
+    if (!sf_turn_begin(&self->placing, worker, slice->number) || !move_on(self, slice->offset))
         return false;
+    sf_chunk_sizes *sizes = &self->chunk->sizes;
     /* Symbols may continue a record, but only if there is one. */
-    if (sizes->records == 0 && parsed->bytes.from > 0)
+    if (self->first->sizes.records == 0 && parsed->bytes.from > 0)
         return false;
     if (!sf_table_move(&ingest->workers[worker].entry_cursor, &parsed->entries, sizes,
                        &self->entry_cursor) ||
         (ingest->writes && !self->has_start &&
          !sf_spill_write(&self->text_cursor, symbols, parsed->sizes.symbols)))
         return false;
-    parsed->start = self->chunk->start + sizes->symbols;
+    parsed->start = self->first->start + self->symbols;
+    self->symbols += parsed->sizes.symbols;
+    if (sizes->records == 0)
+        sizes->leading_symbols += parsed->sizes.leading_symbols;
     sizes->symbols += parsed->sizes.symbols;
     sizes->records += parsed->sizes.records;
     sizes->lines += parsed->sizes.lines;
@@ -139,7 +168,7 @@ static bool read_slice(sf_shared_gzip *self, int number, const sf_slice *slice) 
     if (!cut(self, number, slice, &mine))
         return false;
     const uint8_t *symbols = mine.text.data + mine.text.bytes;
-    bool ok = parse(worker, &mine, &parsed) && place(self, number, slice->number, &parsed, symbols);
+    bool ok = parse(worker, &mine, &parsed) && place(self, number, slice, &parsed, symbols);
     sf_spill_clear(&parsed.entries, &self->ingest->scratch);
     if (!ok || parsed.sizes.symbols == 0)
         return ok;
@@ -170,17 +199,15 @@ static void work(void *state, int number) {
 
 static bool run_workers(sf_shared_gzip *self) {
     sf_job *job = self->ingest->job;
-    sf_input_chunk *chunk = self->chunk;
+    sf_input_chunk *chunk = self->first;
     if (io_queue_open(&self->queue, &job->io, &io_backend_sync) != 0)
         return sf_fail(job, SUFFORGE_ERROR_MEMORY, "the system is out of memory");
     sf_turns_init(&self->cutting, job);
     sf_turns_init(&self->placing, job);
-    sf_spill_start_writing(&self->text_cursor, &chunk->waiting);
-    sf_spill_start_writing(&self->entry_cursor, &chunk->entries);
+    begin_chunk(self, chunk);
     bool ok = sf_slices_open(&self->slices, self->ingest->chunks.inputs.files[chunk->files.from]) &&
               sf_on_workers(job, work, self);
-    ok &= sf_spill_finish(&self->text_cursor);
-    ok &= sf_spill_finish(&self->entry_cursor);
+    ok &= end_chunk(self);
     sf_slices_close(&self->slices);
     sf_turns_destroy(&self->cutting);
     sf_turns_destroy(&self->placing);
@@ -192,7 +219,8 @@ bool sf_shared_gzip_parse(sf_ingest_state *ingest, sf_input_chunk *chunk, bool h
     sf_shared_gzip *self = ingest->shared;
     sf_job *job = ingest->job;
     uint64_t earlier_symbols = ingest->symbols;
-    self->chunk = chunk;
+    self->first = chunk;
+    self->symbols = 0;
     self->has_start = has_start;
     self->given_up = false;
     self->kind = (sf_input_kind){.format = SUFFORGE_FORMAT_AUTO};
@@ -200,7 +228,8 @@ bool sf_shared_gzip_parse(sf_ingest_state *ingest, sf_input_chunk *chunk, bool h
     if (!run_workers(self))
         return false;
     if (!self->given_up && chunk->sizes.records > 0) {
-        chunk->sized = chunk->parsed = true;
+        for (size_t i = 0; i < chunk->shared_by; i++)
+            chunk[i].sized = chunk[i].parsed = true;
         ingest->workers[0].totals.files[self->kind.format]++;
         return true;
     }
@@ -208,9 +237,11 @@ bool sf_shared_gzip_parse(sf_ingest_state *ingest, sf_input_chunk *chunk, bool h
     for (int number = 0; number < job->threads; number++)
         ingest->workers[number].totals = ingest->workers[number].earlier_totals;
     ingest->symbols = earlier_symbols;
-    chunk->written = has_start ? chunk->sizes.symbols : 0;
-    chunk->sizes = (sf_chunk_sizes){0};
-    sf_spill_clear(&chunk->waiting, &ingest->scratch);
-    sf_spill_clear(&chunk->entries, &ingest->scratch);
+    chunk->written = has_start ? self->symbols : 0;
+    for (size_t i = 0; i < chunk->shared_by; i++) {
+        chunk[i].sizes = (sf_chunk_sizes){0};
+        sf_spill_clear(&chunk[i].waiting, &ingest->scratch);
+        sf_spill_clear(&chunk[i].entries, &ingest->scratch);
+    }
     return true;
 }

@@ -138,7 +138,8 @@ sf_slice_result sf_slices_next(sf_slices *slices, int worker, sf_slice *slice) {
         return result;
     if (end == IO_INFLATE_GAVE_UP || !sf_alive(slices->job))
         return SF_SLICES_GIVEN_UP;
-    *slice = (sf_slice){slices->count++, maker->data, inflater->count, end == IO_INFLATE_ENDED};
+    *slice = (sf_slice){slices->count++, maker->data, inflater->count, inflater->bit / 8,
+                        end == IO_INFLATE_ENDED};
     io_inflate_slide(inflater, slices->window, &maker->values);
     slices->bit = inflater->bit;
     maker->in_part = end == IO_INFLATE_FULL;

@@ -14,6 +14,7 @@ typedef struct sf_slice {
     uint64_t number; /* from 0, in the order of the file */
     uint8_t *data;
     size_t bytes;
+    uint64_t offset; /* in the file, near which it ends */
     bool is_last;
 } sf_slice;
 

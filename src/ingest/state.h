@@ -3,7 +3,7 @@
  *   chunks.c           cuts the inputs into chunks
  *   identity.c         notices inputs that change
  *   text.c             parses the chunks side by side, and writes the text
- *   shared_gzip.c      parses a chunk that is one large gzip file, on all workers
+ *   shared_gzip.c      parses one large gzip file on all workers
  *   table.c            writes records.tsv, once every chunk's start is known
  *   duplicate_names.c  reads that back, and warns of records that share a name */
 #ifndef SF_INGEST_STATE_H

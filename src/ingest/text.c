@@ -227,7 +227,7 @@ static bool parse_up_to(sf_ingest_state *ingest, size_t end) {
 bool sf_text_parse(sf_ingest_state *ingest) {
     for (size_t i = 0; ingest->shared && i < ingest->chunks.count; i++) {
         sf_input_chunk *chunk = &ingest->chunks.items[i];
-        if (!chunk->shared || chunk->mpi_rank != ingest->job->mpi_rank)
+        if (chunk->shared_by == 0 || chunk->mpi_rank != ingest->job->mpi_rank)
             continue;
         if (!parse_up_to(ingest, i))
             return false;
@@ -235,7 +235,7 @@ bool sf_text_parse(sf_ingest_state *ingest) {
             return true;
         if (!sf_shared_gzip_parse(ingest, chunk, has_start(ingest, chunk)))
             return false;
-        ingest->next_to_parse += chunk->parsed;
+        ingest->next_to_parse += chunk->parsed ? chunk->shared_by : 0;
     }
     return parse_up_to(ingest, ingest->chunks.count);
 }
