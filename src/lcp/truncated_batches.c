@@ -28,11 +28,75 @@ SF_AVX2 static void make_all_avx2(const sf_key_decoder *restrict decoder, sf_key
     make_all(decoder, rows, count, truncated);
 }
 
+#if SF_HAVE_AVX2
+#include "runtime/avx2.h"
+
+/* The number of each word's highest bit: the exponent of a double that holds its half exactly. */
+SF_AVX2 IO_INLINE __m256i highest_bits(__m256i words) {
+    __m256i upper = _mm256_srli_epi64(words, 32);
+    __m256i in_lower = _mm256_cmpeq_epi64(upper, _mm256_setzero_si256());
+    __m256d unit = _mm256_set1_pd(0x1p52);
+    __m256d half = _mm256_sub_pd(
+        _mm256_or_pd(_mm256_castsi256_pd(sf_select_words(in_lower, words, upper)), unit), unit);
+    return _mm256_sub_epi64(_mm256_srli_epi64(_mm256_castpd_si256(half), 52),
+                            sf_select_words(in_lower, sf_splat256(1023), sf_splat256(1023 - 32)));
+}
+
+/* For at most 16 codes, whose bytes one shuffle finds. */
+SF_AVX2 static void make_for_few_codes(const sf_key_decoder *restrict decoder, sf_key_columns rows,
+                                       size_t count, uint8_t *restrict truncated) {
+    unsigned bits = decoder->packing.symbol_bits;
+    __m256i second_mask = sf_splat256(decoder->packing.words > 1 ? decoder->last_mask : 0);
+    __m256i symbol = sf_splat256(io_low_bits(bits));
+    __m256i reciprocal = sf_splat256(io_div_up(1 << 15, bits));
+    __m256i three_of_each = _mm256_setr_epi64x(0x0a0908020100, 0, 0x0a0908020100, 0);
+    for (size_t row = 0; row < count; row += 4, truncated += 4 * SF_TRUNCATED_LCP_BYTES) {
+        __m256i left = sf_load256(rows.first_words + row);
+        __m256i right = sf_load256(rows.first_words + row + 1);
+        __m256i in_second = _mm256_cmpeq_epi64(left, right);
+        left = sf_select_words(
+            in_second, _mm256_and_si256(sf_load256(rows.second_words + row), second_mask), left);
+        right = sf_select_words(
+            in_second, _mm256_and_si256(sf_load256(rows.second_words + row + 1), second_mask),
+            right);
+
+        __m256i bit = highest_bits(_mm256_xor_si256(left, right));
+        __m256i after = _mm256_mulhi_epu16(_mm256_add_epi64(bit, bit), reciprocal);
+        __m256i shift = _mm256_mullo_epi16(after, sf_splat256(bits));
+        __m256i common =
+            _mm256_sub_epi64(sf_select_words(in_second, sf_splat256(decoder->common[1][0]),
+                                             sf_splat256(decoder->common[0][0])),
+                             after);
+        __m256i codes = _mm256_or_si256(
+            _mm256_and_si256(_mm256_srlv_epi64(left, shift), symbol),
+            _mm256_slli_epi64(_mm256_and_si256(_mm256_srlv_epi64(right, shift), symbol), 8));
+        __m256i known = _mm256_or_si256(
+            common,
+            _mm256_slli_epi64(_mm256_shuffle_epi8(sf_load_twice(decoder->byte_of), codes), 8));
+        /* A comparison that holds is -1. */
+        __m256i unknown = _mm256_add_epi64(
+            sf_splat256(SF_LCP_IRREDUCIBLE),
+            _mm256_cmpeq_epi64(sf_load256(rows.befores + row), sf_load256(rows.befores + row + 1)));
+        __m256i entries = _mm256_shuffle_epi8(
+            sf_select_words(_mm256_cmpeq_epi64(left, right), unknown, known), three_of_each);
+        _mm_storel_epi64((__m128i *)truncated, _mm256_castsi256_si128(entries));
+        _mm_storel_epi64((__m128i *)(truncated + 2 * SF_TRUNCATED_LCP_BYTES),
+                         _mm256_extracti128_si256(entries, 1));
+    }
+}
+#endif
+
 void sf_truncated_lcps(sf_tier tier, const sf_key_decoder *decoder, sf_key_columns rows,
                        size_t count, uint8_t *truncated) {
 #if SF_HAVE_AVX512
     if (tier >= SF_TIER_VBMI2) {
         sf_truncated_lcps_vbmi2(decoder, rows, count, truncated);
+        return;
+    }
+#endif
+#if SF_HAVE_AVX2
+    if (tier >= SF_TIER_AVX2 && decoder->packing.symbol_bits <= 4) {
+        make_for_few_codes(decoder, rows, count, truncated);
         return;
     }
 #endif
@@ -43,8 +107,6 @@ void sf_truncated_lcps(sf_tier tier, const sf_key_decoder *decoder, sf_key_colum
 }
 
 #if SF_HAVE_AVX2
-#include "runtime/avx2.h"
-
 SF_AVX2 static void merge_avx2(const uint8_t *truncated, const uint64_t *matches, size_t count,
                                unsigned width, uint8_t *lcp, uint8_t *branch) {
     /* An entry's two branching bytes go below its length, as in a match. */
