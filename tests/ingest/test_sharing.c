@@ -158,12 +158,21 @@ Test(sharing, far_and_long_matches_in_two_members) {
 
 /* Stored blocks show the inner stream as it is, so the search finds blocks that are none. */
 Test(sharing, a_false_entry_point_is_ignored) {
+    enum { STEP = 3000 };
     expected_text expected = {0};
-    bytes inner = packed(sample(SUFFORGE_FORMAT_RAW, 2 * (size_t)SIZE, 0, &expected), USUAL);
+    bytes text = sample(SUFFORGE_FORMAT_RAW, 2 * (size_t)SIZE, 0, &expected);
+    bytes inner = {0};
+    bytes plain = {0};
     corpus_free(&expected);
-    inner.data[0] = '=';
-    add_record(&expected, "a", inner.data, inner.size);
-    expect_reading(packed(inner, (packing){.memory = 8}), &expected, 3, false);
+    add_packed(&inner, &text, (packing){.level = 6, .memory = 2});
+    for (size_t at = 0; at + STEP <= inner.size; at += STEP) {
+        add_bytes(&plain, text.data + at, STEP);
+        add_bytes(&plain, inner.data + at, STEP);
+    }
+    add_record(&expected, "a", plain.data, plain.size);
+    expect_reading(packed(plain, (packing){.level = 6, .memory = 3, .flush = STEP}), &expected, 3,
+                   false);
+    free(text.data), free(inner.data);
 }
 
 Test(sharing, a_long_line_is_cut_only_in_fasta) {
