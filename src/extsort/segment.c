@@ -7,7 +7,7 @@
 enum {
     PACKED = 1 << 15,    /* in the header, above the count */
     WIDEST_RECORD = 128, /* that is packed */
-    MOST_BITS = 56,      /* that one load holds at any bit offset; more are kept as a whole word */
+    BITS_STEP = 4,       /* of a stored word, so that every second one starts at a byte */
     RUNS = 3,            /* of ones in a portable mask */
 };
 
@@ -22,7 +22,7 @@ sf_segment_format sf_segment_format_for(const sf_job *job, size_t record_bytes, 
 /* One word of each record. */
 typedef struct word_column {
     uint64_t mask;
-    unsigned bits;
+    unsigned bits;       /* that it is stored in */
     uint64_t runs[RUNS]; /* of a portable mask, from the lowest */
     unsigned shifts[RUNS];
 } word_column;
@@ -31,8 +31,12 @@ IO_INLINE uint64_t lowest_run(uint64_t mask) {
     return mask & ~(mask + (mask & (0 - mask)));
 }
 
+IO_INLINE unsigned stored_bits(uint64_t mask) {
+    return (unsigned)io_round_up((uint64_t)__builtin_popcountll(mask), BITS_STEP);
+}
+
 IO_INLINE word_column column_of(uint64_t mask, bool use_pext) {
-    word_column column = {.mask = mask, .bits = (unsigned)__builtin_popcountll(mask)};
+    word_column column = {.mask = mask, .bits = stored_bits(mask)};
     for (unsigned i = 0, below = 0; !use_pext && i < RUNS && mask; mask ^= column.runs[i++]) {
         column.runs[i] = lowest_run(mask);
         column.shifts[i] = (unsigned)__builtin_ctzll(mask) - below;
@@ -83,47 +87,50 @@ IO_INLINE void find_masks(const uint8_t *records, size_t count, size_t record_by
     masks[(record_bytes - 1) / 8] &= io_low_bits((unsigned)(record_bytes - 1) % 8 * 8 + 8);
 }
 
-/* The mask that a word is stored with, given the bits that vary. */
-IO_INLINE uint64_t stored_mask(uint64_t mask, bool use_pext) {
-    mask = use_pext ? mask : with_few_runs(mask);
-    return __builtin_popcountll(mask) > MOST_BITS ? UINT64_MAX : mask;
-}
-
 IO_INLINE size_t column_bytes(uint64_t mask, size_t count) {
-    return (count * (size_t)__builtin_popcountll(mask) + 7) / 8;
+    return (count * stored_bits(mask) + 7) / 8;
 }
 
+/* Two words take whole bytes. The second starts `shift` bits into the pair's byte `middle`. */
 IO_INLINE void pack_column(const word_column column, const uint8_t *word, size_t count,
                            size_t stride, uint8_t *to, bit_mover extract) {
-    if (column.bits > MOST_BITS) {
-        for (size_t i = 0; i < count; i++, word += stride)
-            io_store64(to + 8 * i, io_load64(word));
-        return;
-    }
-    uint64_t pending = 0;
-    size_t pending_bits = 0;
+    size_t middle = column.bits / 8;
+    unsigned shift = column.bits % 8;
+    const uint8_t *end = word + count / 2 * 2 * stride;
+    if (shift == 0) {
 #pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++, word += stride) {
-        pending |= extract(&column, io_load64(word)) << pending_bits;
-        io_store64(to, pending);
-        pending_bits += column.bits;
-        to += pending_bits / 8;
-        pending >>= pending_bits & ~(size_t)7;
-        pending_bits %= 8;
+        for (; word != end; word += stride, to += middle)
+            io_store64(to, extract(&column, io_load64(word)));
     }
+#pragma GCC unroll 2
+    for (; word != end; word += 2 * stride, to += 2 * middle + 1) {
+        uint64_t first = extract(&column, io_load64(word));
+        uint64_t second = extract(&column, io_load64(word + stride));
+        io_store64(to, first);
+        io_store64(to + middle, first >> 8 * middle | second << BITS_STEP);
+    }
+    if (count % 2)
+        io_store64(to, extract(&column, io_load64(word)));
 }
 
 IO_INLINE void unpack_column(const word_column column, uint64_t first, const uint8_t *from,
                              size_t count, size_t stride, uint8_t *word, bit_mover deposit) {
     uint64_t shared = first & ~column.mask;
-    if (column.bits > MOST_BITS || column.bits == 0) {
-        for (size_t i = 0; i < count; i++, word += stride, from += column.bits / 8)
-            io_store64(word, shared | (io_load64(from) & column.mask));
-        return;
-    }
+    size_t middle = column.bits / 8;
+    unsigned shift = column.bits % 8;
+    const uint8_t *end = word + count / 2 * 2 * stride;
+    if (column.bits == 0) {
 #pragma GCC unroll 4
-    for (size_t i = 0, bit = 0; i < count; i++, word += stride, bit += column.bits)
-        io_store64(word, shared | deposit(&column, io_load64(from + bit / 8) >> bit % 8));
+        for (; word != end; word += stride)
+            io_store64(word, shared);
+    }
+#pragma GCC unroll 2
+    for (; word != end; word += 2 * stride, from += column.bits / 4) {
+        io_store64(word, shared | deposit(&column, io_load64(from)));
+        io_store64(word + stride, shared | deposit(&column, io_load64(from + middle) >> shift));
+    }
+    if (count % 2)
+        io_store64(word, shared | deposit(&column, io_load64(from)));
 }
 
 /* After the header come the first record, the mask, and the columns from the last to the first.
@@ -136,7 +143,7 @@ IO_INLINE uint8_t *pack(uint8_t *segment, size_t count, size_t record_bytes, boo
     find_masks(records, count, record_bytes, masks);
     size_t bytes = 0;
     for (size_t word = 0; word < words; word++) {
-        masks[word] = stored_mask(masks[word], use_pext);
+        masks[word] = use_pext ? masks[word] : with_few_runs(masks[word]);
         bytes += column_bytes(masks[word], count);
     }
     if (2 * record_bytes + bytes >= count * record_bytes)

@@ -133,7 +133,7 @@ uint64_t sf_dc_disk(sf_job *job, const sf_arrays *arrays, unsigned period, bool 
     uint64_t scratch = 0;
     if (sparse.has_long_keys) {
         uint64_t bytes = level.length * sf_suffix_layout_of(&sparse, with_truncated).record_bytes;
-        scratch = sf_sort_scratch(io_min(bytes, sf_round_bytes(&level)), 0);
+        scratch = sf_sort_scratch(io_min(bytes, sf_round_bytes(&sparse)), 0);
     }
     uint64_t files = 0;
     uint64_t kept_above = 0; /* by the levels above */

@@ -75,9 +75,11 @@ sf_level sf_after_discarding(const sf_level *top, uint64_t kept) {
     return level;
 }
 
-/* With the files beside them, these keep the disk under 20 bytes a symbol at width 4. */
+/* With the files beside them, these keep the disk under 20 bytes a symbol at width 4. Long keys
+ * come with a small alphabet, whose truncated LCPs leave more room. */
 uint64_t sf_round_bytes(const sf_level *level) {
-    return io_max(level->top_length * (level->depth == 0 ? 17 : 14) / 2, 16 * SF_MIB);
+    uint64_t half_bytes = level->has_long_keys ? 22 : level->depth == 0 ? 17 : 14;
+    return io_max(level->top_length * half_bytes / 2, 16 * SF_MIB);
 }
 
 sf_file_name sf_level_file(unsigned depth, const char *stem) {

@@ -63,8 +63,8 @@ Test(segment, any_records_come_back_and_portable_ones_in_any_tier) {
 }
 
 Test(segment, only_the_bits_that_vary_take_room) {
-    enum { COUNT = 400, RECORD_BYTES = 12, BITS = 8 + 3 + 5 + 9 };
-    const uint8_t varying[RECORD_BYTES] = {0xff, 0x07, 0, 0, 0x3e, 0, 0, 0, 0, 0x80, 0xff, 0};
+    enum { COUNT = 400, RECORD_BYTES = 12, BITS = 8 + 3 + 5 + 12 };
+    const uint8_t varying[RECORD_BYTES] = {0xff, 0x07, 0, 0, 0x3e, 0, 0, 0, 0, 0xf0, 0xff, 0};
     uint64_t seed = 2;
     for (sf_tier tier = SF_TIER_PLAIN; tier <= SF_TIER_VBMI2; tier++) {
         sf_segment_format format = format_in(tier, false);
