@@ -36,6 +36,7 @@ typedef struct row_slice {
     const uint8_t *base;
     const uint64_t *entries;
     size_t count;
+    uint64_t offset_mask; /* of the entries that follow, whose records are fetched meanwhile */
     sf_keyed_row above;
 
     /* For sf_key_columns: each key's first two words, and its preceding symbol. */
@@ -49,9 +50,12 @@ static void write_positions(const last_sort *state, row_slice *restrict part,
     const uint8_t *base = part->base;
     const uint64_t *entries = part->entries;
     size_t width = state->width;
+    uint64_t offset_mask = part->offset_mask;
+    size_t record_bytes = state->suffixes.layout.record_bytes;
     uint64_t least = part->above.position;
     uint64_t most = least;
     for (size_t i = 0, count = part->count; i < count; i++) {
+        sf_prefetch_record(base + (entries[count + i] & offset_mask), record_bytes);
         const uint8_t *record = sf_entry_record(base, entries[i]);
         uint64_t position = sf_position_of(&field, record);
         part->prefixes[i + 1] = io_load64(record);
@@ -98,7 +102,9 @@ static bool write_run(void *opaque, sf_run *run) {
     if (state->truncated)
         seek_writer(&out->truncated, state, run, state->truncated,
                     run->first_row * state->codebook->bytes, run->extra + state->stream_bytes);
-    row_slice part = {.base = run->base, .above = row_of(state, run->previous)};
+    row_slice part = {.base = run->base,
+                      .offset_mask = io_low_bits(run->offset_bits),
+                      .above = row_of(state, run->previous)};
     while ((part.count = sf_run_next(run, &part.entries)) > 0) {
         write_positions(state, &part, io_writer_reserve(&out->sa, part.count * state->width));
         if (state->truncated) {
