@@ -9,7 +9,9 @@
  *
  * For the truncated LCPs, the top level's records also hold the preceding symbol, here symbol 99.
  * Its bits go where the ranks leave some unused, here the top bit of each of the first three, which
- * keeps this record to half a cache line. Failing that, it gets a byte ahead of the ranks. */
+ * keeps this record to half a cache line. Failing that, it gets a byte ahead of the ranks.
+ *
+ * A long key (level.h) takes a second word, and moves the rest along. */
 #ifndef SF_SUFFIX_SORT_LAYOUT_H
 #define SF_SUFFIX_SORT_LAYOUT_H
 
