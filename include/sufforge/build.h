@@ -51,6 +51,7 @@ typedef struct sufforge_estimate {
     uint64_t index_bytes;   /* of the finished index, to within a few bytes a record */
     uint64_t scratch_bytes; /* the most that it needs beyond that */
     uint64_t peak_memory;   /* the most of `memory` that the build keeps resident */
+    uint64_t faster_memory; /* a ceiling under which it would be much faster; 0 if none is */
 } sufforge_estimate;
 
 /* Reads the inputs, writes nothing, and says what sufforge_build would need. It ignores `output`.

@@ -218,6 +218,7 @@ static bool estimate_build(build *self, sufforge_estimate *wanted) {
         !sf_ingest_measure(self->job, &self->ingest, &ingested, &records_bytes))
         return false;
     describe(self, &ingested);
+    sf_arrays arrays = sf_arrays_of(&self->manifest);
     uint64_t arrays_bytes = index_bytes(self, ingested.length);
     estimate = (sufforge_estimate){.length = ingested.length,
                                    .records = ingested.records,
@@ -227,8 +228,9 @@ static bool estimate_build(build *self, sufforge_estimate *wanted) {
                                    .index_bytes = arrays_bytes + records_bytes,
                                    .scratch_bytes = io_max(most_disk(self), arrays_bytes) -
                                                     arrays_bytes + SF_MANIFEST_MOST_BYTES,
-                                   .peak_memory =
-                                       sf_build_memory(self->job, self->sorter, ingested.length)};
+                                   .peak_memory = sf_build_memory(self->job, self->sorter, &arrays),
+                                   .faster_memory =
+                                       sf_faster_build_memory(self->job, self->sorter, &arrays)};
     return sf_call_give(self->context, wanted, &estimate, sizeof estimate);
 }
 

@@ -16,7 +16,7 @@
     EACH(sufforge_cluster, exchange)             \
     EACH(sufforge_settings, io_limit)            \
     EACH(sufforge_build_options, algorithm)      \
-    EACH(sufforge_estimate, peak_memory)         \
+    EACH(sufforge_estimate, faster_memory)       \
     EACH(sufforge_reorder_options, read)         \
     EACH(sufforge_lcp_options, index)            \
     EACH(sufforge_verify_options, index)         \

@@ -51,6 +51,8 @@ static bool dry_run(cli *self, const sufforge_build_options *options) {
     print_size(self, "scratch", estimate.scratch_bytes);
     print_size(self, "peak disk", estimate.index_bytes + estimate.scratch_bytes);
     print_size(self, "peak memory", estimate.peak_memory);
+    if (estimate.faster_memory > 0)
+        print_size(self, "faster with", estimate.faster_memory);
     return true;
 }
 

@@ -212,12 +212,14 @@ static size_t scratch_memory(const sf_job *job, uint64_t length) {
     return io_min(spare, scratch_bytes);
 }
 
-uint64_t sf_peak_memory(const sf_job *job, uint64_t length, uint64_t in_memory) {
-    uint64_t arena = io_max(scratch_memory(job, length) + useful_memory(job, length), in_memory);
-    uint64_t reserve = RESERVE_BASE + (size_t)job->threads * RESERVE_PER_THREAD +
-                       arena / RESERVE_SHARE +
-                       (job->config.cluster ? job->config.cluster->resident_bytes : 0);
-    return io_min(arena + reserve, job->config.memory);
+uint64_t sf_planned_arena(const sf_job *job, uint64_t length) {
+    return scratch_memory(job, length) + useful_memory(job, length);
+}
+
+uint64_t sf_memory_for(const sf_job *job, int threads, uint64_t arena) {
+    uint64_t rest = arena + RESERVE_BASE + (size_t)threads * RESERVE_PER_THREAD +
+                    (job->config.cluster ? job->config.cluster->resident_bytes : 0);
+    return rest + rest / (RESERVE_SHARE - 1) + IO_ALIGN;
 }
 
 void sf_job_plan(sf_job *job, uint64_t length) {

@@ -22,7 +22,7 @@ typedef struct sf_tuning {
     size_t max_items;   /* in a window, chunk, bucket or stack: see sf_limit */
     size_t max_buckets; /* in one distribution pass */
     unsigned min_bytes; /* of a position or sample rank in a scratch record; at most 5 */
-    bool on_disk;       /* keep no scratch in memory */
+    bool on_disk;       /* keep no scratch in memory, and no text */
     sf_tier max_tier;   /* of the kernels */
     io_faults *faults;
     const io_clock *clock; /* for the throttle */
@@ -132,9 +132,11 @@ void sf_job_close(sf_job *job);
  * released; a second call does nothing. */
 void sf_job_plan(sf_job *job, uint64_t length);
 
-/* The most that the process would keep resident under that plan, or for a step before it that takes
- * `in_memory` bytes of the arena. */
-uint64_t sf_peak_memory(const sf_job *job, uint64_t length, uint64_t in_memory);
+/* The most of the arena that would be used under that plan. */
+uint64_t sf_planned_arena(const sf_job *job, uint64_t length);
+
+/* The ceiling on memory that leaves so many threads an arena of this size. */
+uint64_t sf_memory_for(const sf_job *job, int threads, uint64_t arena);
 
 /* Undoes sf_job_plan, and so gives its disk and memory back, once all scratch is free and the
  * arena is as that left it. */

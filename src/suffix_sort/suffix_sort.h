@@ -1,4 +1,5 @@
-/* Suffix sorting: chooses among the difference cover, SA-IS and prefix doubling. */
+/* Suffix sorting: chooses among the two difference-cover sorts, blockwise and external, SA-IS and
+ * prefix doubling. */
 #ifndef SF_SUFFIX_SORT_SUFFIX_SORT_H
 #define SF_SUFFIX_SORT_SUFFIX_SORT_H
 
@@ -11,8 +12,8 @@ typedef struct sf_suffix_sorter sf_suffix_sorter;
 IO_CHECKED const sf_suffix_sorter *sf_suffix_sorter_named(sf_job *job, const char *name);
 
 /* Collective, and resumable. Sorts the suffixes of `arrays->text`, and keeps the work file "sa".
- * With `for_lcp`, it may keep truncated LCPs, which spare sf_build_lcp most of its work. It calls
- * sf_job_plan itself. */
+ * With `for_lcp`, it may also keep the outputs of sf_build_lcp, or truncated LCPs, which spare that
+ * most of its work. It calls sf_job_plan itself. */
 IO_CHECKED bool sf_build_sa(sf_job *job, const sf_suffix_sorter *sorter, const sf_arrays *arrays,
                             bool for_lcp);
 
@@ -22,6 +23,11 @@ uint64_t sf_build_disk(sf_job *job, const sf_suffix_sorter *sorter, const sf_arr
                        bool with_lcp);
 
 /* And the most memory that the process keeps resident. */
-uint64_t sf_build_memory(const sf_job *job, const sf_suffix_sorter *sorter, uint64_t length);
+uint64_t sf_build_memory(const sf_job *job, const sf_suffix_sorter *sorter,
+                         const sf_arrays *arrays);
+
+/* The ceiling on memory under which the build would be much faster, or 0 if there is none. */
+uint64_t sf_faster_build_memory(const sf_job *job, const sf_suffix_sorter *sorter,
+                                const sf_arrays *arrays);
 
 #endif

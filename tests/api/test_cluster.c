@@ -107,3 +107,19 @@ Test(cluster, when_one_rank_stops_nothing_is_published_and_fewer_ranks_resume) {
         remove_tree("index");
     }
 }
+
+Test(cluster, ranks_that_hold_the_text_share_its_rows_and_fewer_ranks_resume) {
+    sufforge_build_options build = build_options("index");
+    build.algorithm = "blockwise";
+    build.width = 5;
+    for (int rank = 0; rank < RANKS; rank++)
+        caller_reset(users[rank], rank == 1 ? "sort suffixes" : NULL);
+    crew_run(RANKS, play, &(task){.build = &build});
+    cr_assert_eq(statuses[0], SUFFORGE_ERROR_CLUSTER);
+    for (int ranks = 2; ranks <= RANKS; ranks++) {
+        succeed_on(ranks, (task){.build = &build});
+        expect_part(users[0]->transcript, "pack text");
+        expect_index("index", text, LENGTH, NULL, true);
+        remove_tree("index");
+    }
+}

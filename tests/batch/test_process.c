@@ -70,8 +70,14 @@ static void kill_in_every_stage(const char *setup, const char *command, const sf
     cr_assert_gt(line, 3);
 }
 
-Test(process, build_survives_a_kill_in_every_stage) {
+Test(process, a_blockwise_build_survives_a_kill_in_every_stage) {
     kill_in_every_stage("rm -rf index", BUILD, NULL);
+    expect_part(killed_after, "sort sample");
+    expect_part(killed_after, "sort suffixes");
+}
+
+Test(process, an_external_build_survives_a_kill_in_every_stage) {
+    kill_in_every_stage("rm -rf index", BUILD " --algorithm external", NULL);
     expect_part(killed_after, "name sample, level 0");
     expect_part(killed_after, "rank sample, level 0");
     expect_part(killed_after, "sort suffixes");

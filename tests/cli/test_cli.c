@@ -193,6 +193,27 @@ Test(cli, a_dry_run_tells_how_much_of_its_budget_a_build_needs) {
     cr_assert(need > 16 * 200000 && need < 200 << 20);
 }
 
+Test(cli, a_dry_run_names_the_memory_in_which_the_text_fits) {
+    enum { LENGTH = 24000000 };
+    char *text = calloc(LENGTH, 1);
+    for (int byte = 0; byte < 256; byte++)
+        text[byte] = (char)byte;
+    write_file("input", text, LENGTH);
+    free(text);
+    const char *estimate =
+        tool_succeeds("sufforge build input --dry-run --threads 2 --memory 32M")->out;
+    expect_part(estimate, "faster with ");
+    unsigned long long faster = strtoull(strstr(estimate, "faster with") + 11, NULL, 10);
+    cr_assert(faster > LENGTH && faster < 3 * LENGTH);
+    cr_assert_gt(strtoull(strstr(estimate, "scratch") + 7, NULL, 10), LENGTH);
+    char command[128];
+    (void)snprintf(command, sizeof command,
+                   "sufforge build input --dry-run --threads 2 --memory %llu", faster);
+    estimate = tool_succeeds(command)->out;
+    cr_assert_null(strstr(estimate, "faster with"));
+    cr_assert_lt(strtoull(strstr(estimate, "scratch") + 7, NULL, 10), LENGTH / 10);
+}
+
 Test(cli, statistics_add_up_and_a_dry_run_bounds_the_disk) {
     write_long_input(200000);
     const char *estimate = tool_succeeds("sufforge build input --dry-run --memory 40m")->out;

@@ -116,8 +116,12 @@ TestSuite(pages, .init = begin, .fini = end);
 Test(pages, a_build_gives_each_page_one_writer_at_any_page_size) {
     for (size_t page_bytes = 4096; page_bytes <= 65536; page_bytes *= 4) {
         use_machines(page_bytes, page_bytes == 16384);
-        succeed_on(RANKS, (command){.output = "index"});
+        succeed_on(RANKS, (command){.output = "index", .algorithm = "external"});
         cr_assert_gt(clients.writers, 1, "the mock saw no other rank write");
+        expect_as("model");
+        use_machines(page_bytes, page_bytes == 16384);
+        succeed_on(RANKS, (command){.output = "index", .algorithm = "blockwise"});
+        cr_assert(clients.writers > 1 || page_bytes > 4096, "the mock saw no other rank write");
         expect_as("model");
     }
 }
@@ -179,14 +183,22 @@ Test(pages, what_did_not_reach_the_disk_is_not_published_and_a_rerun_mends_it) {
     /* Each run goes on from the one before, and gets a file further. */
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         clients_spoil(names[i]);
-        run_on(2, (command){.output = "index"});
+        run_on(2, (command){.output = "index", .algorithm = "external"});
         cr_assert_eq(clients.spoiled_writes, i + 1);
         expect_failure(users[0], statuses[0], SUFFORGE_ERROR_IO, "does not hold what the ranks");
         expect_part(sufforge_message(users[0]->context), names[i]);
         cr_assert_not(exists("index"));
     }
     clients_reset(io_system_page(NULL));
-    succeed_on(RANKS, (command){.output = "index"});
+    succeed_on(RANKS, (command){.output = "index", .algorithm = "external"});
+    expect_as("model");
+
+    use_machines(4096, false);
+    clients_spoil("/lcp");
+    run_on(2, (command){.output = "index", .algorithm = "blockwise"});
+    expect_failure(users[0], statuses[0], SUFFORGE_ERROR_IO, "does not hold what the ranks");
+    clients_reset(io_system_page(NULL));
+    succeed_on(RANKS, (command){.output = "index", .algorithm = "blockwise"});
     expect_as("model");
 }
 

@@ -124,8 +124,8 @@ static void build(side *self, const char *algorithm, bool no_lcp) {
 }
 
 static void build_every_way(side *self) {
-    static const char *const algorithms[] = {"auto", "dc3",  "dc7",     "dc13",
-                                             "dc21", "sais", "doubling"};
+    static const char *const algorithms[] = {"auto", "dc3",      "dc7",      "dc13",     "dc21",
+                                             "sais", "doubling", "external", "blockwise"};
     for (size_t i = 0; i < COUNT_OF(algorithms); i++) {
         build(self, algorithms[i], i % 2);
         note_index(self, "x.idx");

@@ -10,7 +10,8 @@
 
 TestSuite(suffix_sort, .init = sandbox_enter, .fini = sandbox_leave);
 
-static const char *const ALGORITHMS[] = {"auto", "dc3", "dc7", "dc13", "dc21", "sais", "doubling"};
+static const char *const ALGORITHMS[] = {"auto", "blockwise", "external", "dc3",     "dc7",
+                                         "dc13", "dc21",      "sais",     "doubling"};
 static const int THREADS[] = {1, 2, 3, 7};
 static const unsigned WIDTHS[] = {4, 5, 8};
 
@@ -218,7 +219,7 @@ Test(suffix_sort, a_text_with_few_repeats_writes_little) {
 Test(suffix_sort, more_than_memory_holds) {
     uint8_t *text = text_of(TEXT_DNA, 3000000, 5);
     check(2, SF_IO_AUTO, (sf_tuning){0},
-          &(build_case){text, 3000000, sf_order_of_bytes(), "auto", 4, false});
+          &(build_case){text, 3000000, sf_order_of_bytes(), "external", 4, false});
     free(text);
 }
 

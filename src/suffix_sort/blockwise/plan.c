@@ -1,0 +1,110 @@
+#include "suffix_sort/blockwise/plan.h"
+
+#include "index/minima_tree.h"
+#include "suffix_sort/blockwise/rounds.h"
+
+enum {
+    /* A bucket's size then varies by 18%, and fewer than one in 10^10 is 2.5 times the average. */
+    OVERSAMPLING = 32,
+    /* A longer period makes the sample smaller, and comparisons read more of the text. */
+    BEST_PERIOD = 256,
+    /* Each round scans the text. With fewer, touching a larger pool costs more than that. */
+    FEWEST_ROUNDS = 6,
+    MOST_ROUNDS = 48,
+    MOST_SAMPLE_ROUNDS = 12,
+    /* A worker writes to the end of every bucket of a round, and those must stay in its cache. */
+    MOST_ROUND_BUCKETS = 4096,
+    /* Each allocation is rounded up to a page. */
+    ALLOCATIONS = 24,
+    ALLOCATIONS_PER_WORKER = 4
+};
+
+/* Prefix doubling sorts by twice a sample rank in 32 bits. */
+#define LARGEST_SAMPLE ((uint64_t)1 << 31)
+
+/* The most positions that a round's counters hold, with a margin. */
+#define LARGEST_ROUND ((uint64_t)1 << 31)
+
+/* Small buckets sort in cache. Large ones need fewer splitters, which one thread sorts. */
+static size_t best_bucket_rows(uint64_t length) {
+
+    return (size_t)1 << io_max(io_min((io_bits_for(length) + 2) / 2, 20), 11);
+}
+
+typedef struct planner {
+    sf_blockwise_plan *plan;
+    const sf_job *job;
+    int threads;
+    uint64_t length, available;
+    unsigned symbol_bits;
+} planner;
+
+/* Chooses the largest round that helps and fits beside `used` bytes. Returns the memory with it,
+ * which is too much if even the smallest does not fit. */
+static uint64_t plan_rounds(const planner *self, uint64_t suffixes, uint64_t used,
+                            unsigned most_rounds, size_t *round) {
+    const sf_blockwise_plan *plan = self->plan;
+    uint64_t buckets = io_div_up(suffixes, plan->bucket_rows);
+    uint64_t mine = io_div_up(buckets, (uint64_t)self->job->mpi_ranks);
+    uint64_t rounds = io_max(FEWEST_ROUNDS, io_min(mine / MOST_ROUND_BUCKETS, most_rounds));
+    for (rounds = io_max(rounds, mine * plan->bucket_rows / LARGEST_ROUND + 1);; rounds++) {
+        *round = io_max(io_div_up(mine, rounds), 1);
+        uint64_t memory = used + sf_rounds_bytes(plan, self->threads, suffixes, *round);
+        if (memory <= self->available || rounds >= most_rounds)
+            return memory;
+    }
+}
+
+static bool plan_for_period(const planner *self, unsigned period) {
+    sf_blockwise_plan *plan = self->plan;
+    sf_long_cover cover;
+    sf_long_cover_init(&cover, period);
+    uint64_t sample = sf_sample_number(&cover, self->length);
+    uint64_t threads = (uint64_t)self->threads;
+    uint64_t resident = sf_packed_text_bytes(self->length, self->symbol_bits, sf_deep_for(period)) +
+                        sizeof(sf_resident) +
+                        (2 * sample + sf_minima_count(sample, SF_SAMPLE_BLOCK)) * sizeof(uint32_t) +
+                        (ALLOCATIONS + threads * ALLOCATIONS_PER_WORKER) * (IO_ALIGN + 64);
+    plan->period = period;
+    plan->memory =
+        io_max(plan_rounds(self, sample, resident + sample * sizeof(uint32_t), MOST_SAMPLE_ROUNDS,
+                           &plan->sample_round),
+               plan_rounds(self, self->length, resident + threads * 3 * plan->stream_bytes,
+                           MOST_ROUNDS, &plan->text_round));
+    if (sample >= LARGEST_SAMPLE)
+        plan->memory = UINT64_MAX;
+    return plan->memory <= self->available;
+}
+
+static planner planner_for(sf_blockwise_plan *plan, const sf_job *job, int threads,
+                           const sf_arrays *arrays, uint64_t available) {
+    size_t bucket_rows = sf_limit(job, best_bucket_rows(arrays->length));
+    unsigned position_bytes = sf_field_bytes(job, arrays->length);
+    *plan = (sf_blockwise_plan){
+        .longest_lcp = UINT32_MAX,
+        .position_bytes = position_bytes > 5 ? 8 : (unsigned)io_max(position_bytes, 4),
+        .bucket_rows = bucket_rows,
+        .bucket_capacity = bucket_rows * 5 / 2 + 8,
+        .oversampling = OVERSAMPLING,
+        .stream_bytes = io_align_up(io_min(32 * best_bucket_rows(arrays->length), 2 * SF_MIB))};
+    return (planner){plan,           job,       threads,
+                     arrays->length, available, sf_alphabet_of(job, arrays).bits};
+}
+
+bool sf_plan_blockwise(sf_blockwise_plan *plan, const sf_job *job, int threads,
+                       const sf_arrays *arrays, uint64_t available) {
+    planner self = planner_for(plan, job, threads, arrays, available);
+    for (unsigned period = BEST_PERIOD; period <= SF_LONGEST_PERIOD; period *= 2)
+        if (plan_for_period(&self, period))
+            return true;
+    return false;
+}
+
+uint64_t sf_fast_blockwise_memory(const sf_job *job, int threads, const sf_arrays *arrays) {
+    sf_blockwise_plan plan = {0};
+    planner self = planner_for(&plan, job, threads, arrays, 0);
+    for (unsigned period = 2 * BEST_PERIOD; period <= SF_LONGEST_PERIOD; period *= 2)
+        if (!plan_for_period(&self, period) && plan.memory != UINT64_MAX)
+            break;
+    return plan.memory;
+}
