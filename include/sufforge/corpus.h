@@ -27,6 +27,9 @@ typedef struct sufforge_dups_options {
     const char *strip;        /* a file for the corpus without the spans; or NULL */
     sufforge_span_fn receive; /* or NULL */
     void *user;
+    /* Symbols that no span may hold, such as "N"; or NULL. They are written as for
+     * sufforge_parse_order, and case-folded as the text was. */
+    const char *break_at;
 } sufforge_dups_options;
 
 typedef struct sufforge_dups_summary {
@@ -61,6 +64,19 @@ SUFFORGE_API sufforge_status sufforge_profile_new(sufforge_context *context,
                                                   const sufforge_index *index,
                                                   const sufforge_profile **profile);
 SUFFORGE_API void sufforge_profile_free(const sufforge_profile *profile);
+
+typedef struct sufforge_profile_options {
+    size_t size;
+    /* As for sufforge_dups. Each LCP value ends before the first of these symbols in its match, and
+     * only substrings without them count. That takes scratch, and gives at most 257 places. */
+    const char *break_at;
+} sufforge_profile_options;
+
+/* As sufforge_profile_new, with options. */
+SUFFORGE_API sufforge_status sufforge_profile_new_with(sufforge_context *context,
+                                                       const sufforge_index *index,
+                                                       const sufforge_profile_options *options,
+                                                       const sufforge_profile **profile);
 
 /* The places of the longest repeat in text order, and then NULL. Of several such repeats it is the
  * least in the index's order. One that holds a separator runs past the end of its record. */

@@ -41,6 +41,9 @@ typedef struct sufforge_repeats_options {
     uint64_t min_length; /* at least 1 */
     uint64_t min_count;  /* the default is 2 */
     uint64_t max_places; /* to give of each repeat: SUFFORGE_DEFAULT_PLACES for 0 */
+    /* Symbols that end a repeat as a record's end does, such as "N"; or NULL. They are written as
+     * for sufforge_parse_order, and case-folded as the text was. */
+    const char *break_at;
 } sufforge_repeats_options;
 
 /* One place of a repeat. */
@@ -64,6 +67,7 @@ SUFFORGE_API sufforge_status sufforge_repeats(sufforge_context *context,
 typedef struct sufforge_runs_options {
     size_t size;
     uint64_t min_period, max_period, min_length;
+    const char *break_at; /* as for sufforge_repeats */
 } sufforge_runs_options;
 
 typedef struct sufforge_run {

@@ -10,6 +10,7 @@
 #define SF_API_CALL_H
 
 #include "api/sized.h"
+#include "index/breaks.h"
 #include "index/publish.h"
 
 typedef enum sf_call_kind {
@@ -78,6 +79,9 @@ static inline bool sf_call_need_callback(sufforge_context *context, bool is_give
 /* The order that a pair of options asks for; `base` is what `reverse` turns round. */
 IO_CHECKED bool sf_call_order(sufforge_context *context, const sufforge_order *order, bool reverse,
                               const sf_order *base, sf_order *result);
+
+/* The symbols of an option `break_at`, which may be NULL, for the open `context->index`. */
+IO_CHECKED bool sf_call_breaks(sufforge_context *context, const char *symbols, sf_breaks *breaks);
 
 /* Opens `context->index`, from a path or from a caller's handle. Collective: all MPI ranks get the
  * same index. */

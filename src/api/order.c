@@ -1,4 +1,4 @@
-/* Orders, as callers give them. */
+/* Orders and sets of symbols, as callers give them. */
 #include "api/call.h"
 
 #include <ctype.h>
@@ -74,6 +74,21 @@ sufforge_status sufforge_parse_byte(sufforge_context *context, const char *text,
                                     sf_call_need(context, text, "byte") &&
                                     sf_call_need(context, byte, "result") &&
                                     parse_byte(&context->job, text, byte));
+}
+
+bool sf_call_breaks(sufforge_context *context, const char *symbols, sf_breaks *breaks) {
+    const sf_manifest *manifest = &context->index.manifest;
+    *breaks = (sf_breaks){0};
+    while (symbols && *symbols) {
+        uint8_t symbol = 0;
+        if (!read_symbol(&context->job, &symbols, &symbol))
+            return false;
+        if (manifest->upper_cased && symbol >= 'a' && symbol <= 'z')
+            symbol = (uint8_t)(symbol - 'a' + 'A');
+        breaks->has[symbol] = breaks->given = true;
+        breaks->in_text |= manifest->counts[symbol] > 0;
+    }
+    return true;
 }
 
 bool sf_call_order(sufforge_context *context, const sufforge_order *order, bool reverse,

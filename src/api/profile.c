@@ -1,6 +1,7 @@
 #include "api/call.h"
 
 #include "index/records.h"
+#include "repeats/gaps.h"
 #include "repeats/profile.h"
 
 #include <stdlib.h>
@@ -11,7 +12,7 @@ typedef struct owned_profile {
 } owned_profile;
 
 static void describe(sufforge_profile *shown, const sf_profile *found, uint64_t length) {
-    __uint128_t distinct = sf_distinct_substrings(length, found->sum);
+    __uint128_t distinct = sf_distinct_substrings(found);
     *shown = (sufforge_profile){.mean_lcp = length ? (double)found->sum / (double)length : 0,
                                 .longest_lcp = found->longest,
                                 .distinct_low = (uint64_t)distinct,
@@ -39,12 +40,28 @@ static bool name_occurrences(sufforge_context *context, const sf_profile *found,
     return ok;
 }
 
-static bool make_profile(sufforge_context *context, const sufforge_profile **profile) {
+static bool measure(sufforge_context *context, const char *break_at, sf_profile *found) {
+    sf_job *job = &context->job;
+    const sf_index *index = &context->index;
+    sf_breaks breaks;
+    sf_gap_watch gaps = {0};
+    if (!sf_index_require(job, index, "lcp") || !sf_call_breaks(context, break_at, &breaks))
+        return false;
+    if (breaks.in_text)
+        return sf_call_borrow(context, false) && sf_profile_clipped(job, index, &breaks, found);
+    if (!sf_profile_lcp(job, index, found))
+        return false;
+    sf_gap_watch_add(&gaps, (sf_range){found->places[0], found->places[0] + found->longest});
+    return sf_gap_watch_tell(&gaps, job, index, &breaks);
+}
+
+static bool make_profile(sufforge_context *context, const char *break_at,
+                         const sufforge_profile **profile) {
     sf_job *job = &context->job;
     const sf_index *index = &context->index;
     sf_profile found;
     sf_add_fact(job, "length", index->manifest.length);
-    if (!sf_index_require(job, index, "lcp") || !sf_profile_lcp(job, index, &found))
+    if (!measure(context, break_at, &found))
         return false;
     owned_profile *owned = sf_calloc(job, 1, sizeof *owned);
     if (!owned)
@@ -60,12 +77,21 @@ static bool make_profile(sufforge_context *context, const sufforge_profile **pro
 
 sufforge_status sufforge_profile_new(sufforge_context *context, const sufforge_index *index,
                                      const sufforge_profile **profile) {
+    return sufforge_profile_new_with(
+        context, index, &(sufforge_profile_options){.size = sizeof(sufforge_profile_options)},
+        profile);
+}
+
+sufforge_status sufforge_profile_new_with(sufforge_context *context, const sufforge_index *index,
+                                          const sufforge_profile_options *options,
+                                          const sufforge_profile **profile) {
+    sufforge_profile_options known;
     if (profile)
         *profile = NULL;
-    return sf_call_end(context, sf_call_begin(context, SF_CALL_LOCAL) &&
+    return sf_call_end(context, SF_CALL_BEGIN(context, SF_CALL_LOCAL, &known, options) &&
                                     sf_call_need(context, profile, "result") &&
                                     sf_call_open_handle(context, index) &&
-                                    make_profile(context, profile));
+                                    make_profile(context, known.break_at, profile));
 }
 
 void sufforge_profile_free(const sufforge_profile *profile) {

@@ -28,10 +28,11 @@
     EACH(sufforge_bwt_options, reserved)         \
     EACH(sufforge_bwt_summary, primary)          \
     EACH(sufforge_quasi_options, algorithm)      \
-    EACH(sufforge_repeats_options, max_places)   \
-    EACH(sufforge_runs_options, min_length)      \
+    EACH(sufforge_repeats_options, break_at)     \
+    EACH(sufforge_runs_options, break_at)        \
     EACH(sufforge_tree_options, max_leaves)      \
-    EACH(sufforge_dups_options, user)            \
+    EACH(sufforge_dups_options, break_at)        \
+    EACH(sufforge_profile_options, break_at)     \
     EACH(sufforge_dups_summary, stripped)        \
     EACH(sufforge_export_options, array)         \
     EACH(sufforge_export_summary, primary_index) \

@@ -25,11 +25,13 @@ sufforge_status sufforge_repeats(sufforge_context *context, const sufforge_index
                                  const sufforge_repeats_options *options,
                                  sufforge_repeat_fn receive, void *user) {
     sufforge_repeats_options known;
-    return sf_call_end(context,
-                       SF_CALL_BEGIN(context, SF_CALL_LOCAL, &known, options) &&
-                           settle_repeats(&context->job, &known) &&
-                           open_rows(context, index, receive != NULL, true) &&
-                           sf_repeats(&context->job, &context->index, &known, receive, user));
+    sf_breaks breaks;
+    return sf_call_end(
+        context, SF_CALL_BEGIN(context, SF_CALL_LOCAL, &known, options) &&
+                     settle_repeats(&context->job, &known) &&
+                     open_rows(context, index, receive != NULL, true) &&
+                     sf_call_breaks(context, known.break_at, &breaks) &&
+                     sf_repeats(&context->job, &context->index, &known, &breaks, receive, user));
 }
 
 static bool settle_runs(sf_job *job, sufforge_runs_options *options) {
@@ -43,10 +45,13 @@ sufforge_status sufforge_runs(sufforge_context *context, const sufforge_index *i
                               const sufforge_runs_options *options, sufforge_run_fn receive,
                               void *user) {
     sufforge_runs_options known;
-    return sf_call_end(context, SF_CALL_BEGIN(context, SF_CALL_LOCAL, &known, options) &&
-                                    settle_runs(&context->job, &known) &&
-                                    open_rows(context, index, receive != NULL, true) &&
-                                    sf_runs(&context->job, &context->index, &known, receive, user));
+    sf_breaks breaks;
+    return sf_call_end(context,
+                       SF_CALL_BEGIN(context, SF_CALL_LOCAL, &known, options) &&
+                           settle_runs(&context->job, &known) &&
+                           open_rows(context, index, receive != NULL, true) &&
+                           sf_call_breaks(context, known.break_at, &breaks) &&
+                           sf_runs(&context->job, &context->index, &known, &breaks, receive, user));
 }
 
 static bool check_tree(sufforge_context *context, const sufforge_tree_options *options) {

@@ -88,6 +88,13 @@ CLI_READER(cli_read_width);    /* unsigned */
 CLI_READER(cli_read_byte);     /* uint8_t */
 CLI_READER(cli_read_order);    /* const sufforge_order *, which points to `self->order` */
 
+/* The row of --break-at, whose field is a const char * that the library reads. */
+#define CLI_BREAK_AT_OPTION(offset)                                                \
+    {                                                                              \
+        "break-at", "SYMBOLS", cli_read_text, offset,                              \
+            "no result holds one of these, such as the N of an assembly's gaps", 0 \
+    }
+
 /* Reads the decimal digits at `*text`, and moves past them. False if there are none or too many. */
 bool cli_scan_number(const char **text, uint64_t *value);
 

@@ -9,6 +9,7 @@ static const cli_option OPTIONS[] = {
     {"keep-first", NULL, cli_read_flag, AT(keep_first), "spare each substring's first occurrence",
      0},
     {"strip", "FILE", cli_read_text, AT(strip), "also write the corpus without the ranges", 0},
+    CLI_BREAK_AT_OPTION(AT(break_at)),
     {0},
 };
 
@@ -44,7 +45,7 @@ const cli_command CLI_DUPS = {
                "UTF-8 character. It has only what the index has: no other JSON fields, no\n"
                "descriptions or qualities, and no lower case unless built with --keep-case.\n",
     .examples =
-        "  sufforge dups g.idx --min-length 1000 > repeats.bed\n"
+        "  sufforge dups g.idx --min-length 1000 --break-at N > repeats.bed\n"
         "  sufforge dups c.idx --min-length 200 --keep-first --strip clean.jsonl > cut.bed\n",
     .required_operands = 1,
     .options = OPTIONS,

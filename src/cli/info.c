@@ -7,6 +7,7 @@
 
 typedef struct info_arguments {
     bool lcp, histogram, json;
+    const char *break_at;
 } info_arguments;
 
 static const cli_option OPTIONS[] = {
@@ -15,6 +16,7 @@ static const cli_option OPTIONS[] = {
     {"histogram", NULL, cli_read_flag, offsetof(info_arguments, histogram),
      "as --lcp, and draw the LCP values", 0},
     {"json", NULL, cli_read_flag, offsetof(info_arguments, json), "print a JSON object", 0},
+    CLI_BREAK_AT_OPTION(offsetof(info_arguments, break_at)),
     {0},
 };
 
@@ -209,11 +211,12 @@ static bool print_all(cli *self, const info_arguments *given, const sufforge_ind
 
 static bool run(cli *self) {
     const info_arguments *given = self->arguments;
-    bool reads_lcp = given->lcp || given->histogram;
+    bool reads_lcp = given->lcp || given->histogram || given->break_at;
+    sufforge_profile_options options = {.size = sizeof options, .break_at = given->break_at};
     const sufforge_profile *profile = NULL;
     bool ok = cli_open_index(self) &&
-              (!reads_lcp ||
-               cli_check(self, sufforge_profile_new(self->context, self->index, &profile))) &&
+              (!reads_lcp || cli_check(self, sufforge_profile_new_with(self->context, self->index,
+                                                                       &options, &profile))) &&
               print_all(self, given, self->index, profile);
     sufforge_profile_free(profile);
     return ok;
@@ -225,7 +228,7 @@ const cli_command CLI_INFO = {
     .summary = "describe an index",
     .details = "Prints the length, records, width, order, alphabet and files of an index.\n"
                "Only --lcp and --histogram read an array. Their figures are those of the whole\n"
-               "text, in which a separator is a symbol like any other.\n",
+               "text, in which a separator is a symbol like any other. --break-at implies --lcp.\n",
     .examples = "  sufforge info g.idx\n"
                 "  sufforge info g.idx --histogram\n"
                 "  sufforge info g.idx --json | jq .length\n",

@@ -15,6 +15,7 @@ static const cli_option OPTIONS[] = {
      "only repeats with K places or more (default: 2)", 0},
     {"max-places", "N|all", read_places, AT(max_places),
      "list at most N places of each repeat (default: 10)", 0},
+    CLI_BREAK_AT_OPTION(AT(break_at)),
     {0},
 };
 

@@ -6,6 +6,7 @@ static const cli_option OPTIONS[] = {
     {"min-period", "P", cli_read_positive, AT(min_period), "only runs of period P or more", 0},
     {"max-period", "P", cli_read_positive, AT(max_period), "only runs of period P or less", 0},
     {"min-length", "L", cli_read_positive, AT(min_length), "only runs of L symbols or more", 0},
+    CLI_BREAK_AT_OPTION(AT(break_at)),
     {0},
 };
 

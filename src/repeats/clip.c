@@ -20,6 +20,7 @@ typedef struct clipping {
     sf_leaves leaves;
     io_reader text;
     sf_records records;
+    sf_break_cursor breaks;
     unsigned previous; /* the symbol before the text's cursor */
     sf_permute by_position, by_row;
     sf_leaf_heap waiting;
@@ -67,9 +68,10 @@ static bool read_surroundings(clipping *self, sf_range positions, uint64_t *surr
         const uint8_t *symbol = io_reader_take(&self->text, 1);
         if (!record || !symbol)
             return false;
-        *surroundings++ = (record->start + record->length - at) << LEFT_BITS |
-                          (at == record->start ? SF_NO_SYMBOL : self->previous);
-        self->previous = *symbol;
+        uint64_t end = io_min(record->start + record->length, sf_next_break(&self->breaks, at));
+        *surroundings++ =
+            (end - at) << LEFT_BITS | (at == record->start ? SF_NO_SYMBOL : self->previous);
+        self->previous = self->breaks.breaks->has[*symbol] ? SF_NO_SYMBOL : *symbol;
     }
     return true;
 }
@@ -109,22 +111,23 @@ static bool clip_window(void *state, sf_window *window) {
     for (size_t i = 0; ok && i < window->positions.to - window->positions.from; i++) {
         sf_leaf leaf;
         ok = sf_leaves_next(&self->leaves, &leaf);
-        if (ok && is_long(self, &leaf))
-            ok = sf_leaf_heap_add(
-                &self->waiting,
-                &(sf_clipped){leaf.position, surroundings[i] >> LEFT_BITS,
-                              (unsigned)(surroundings[i] & io_low_bits(LEFT_BITS))},
-                leaf.after < self->min_length ? 0 : leaf.after);
+        if (!ok || !is_long(self, &leaf))
+            continue;
+        sf_clipped clipped = {leaf.position, surroundings[i] >> LEFT_BITS,
+                              (unsigned)(surroundings[i] & io_low_bits(LEFT_BITS))};
+        ok = sf_leaf_heap_add(&self->waiting, clipped.length < self->min_length ? NULL : &clipped,
+                              leaf.after < self->min_length ? 0 : leaf.after);
     }
     return ok;
 }
 
-bool sf_clip_leaves(sf_job *job, const sf_index *index, uint64_t min_length, sf_clipped_fn take,
-                    void *state) {
+bool sf_clip_leaves(sf_job *job, const sf_index *index, const sf_breaks *breaks,
+                    uint64_t min_length, sf_clipped_fn take, void *state) {
     size_t mark = sf_mark(job);
     clipping self = {.job = job, .index = index, .min_length = min_length};
     self.buffer = sf_alloc(job, SF_LEAVES_BYTES);
     bool ok = self.buffer && sf_records_open(job, index, &self.records) &&
+              sf_break_cursor_open(&self.breaks, job, &index->arrays, breaks) &&
               sf_leaf_heap_open(&self.waiting, job, &index->manifest, take, state);
     size_t memory = sf_working_memory(job);
     ok = ok && send_long_rows(&self, memory) && answer_rows(&self, memory);
@@ -134,6 +137,7 @@ bool sf_clip_leaves(sf_job *job, const sf_index *index, uint64_t min_length, sf_
     sf_leaves_close(&self.leaves);
     sf_permute_close(&self.by_row);
     sf_permute_close(&self.by_position);
+    sf_break_cursor_close(&self.breaks);
     sf_records_close(&self.records);
     sf_release(job, mark);
     return ok;

@@ -1,18 +1,20 @@
 /* The leaves of the records' suffix tree, in a depth-first order.
  *
  * The index sorts the suffixes of the whole text, so a match may run on past a record's end.
- * Cutting each suffix off there, which clips its leaf, gives the tree of the records alone. */
+ * Cutting each suffix off there, which clips its leaf, gives the tree of the records alone. A break
+ * ends a suffix in the same way. */
 #ifndef SF_REPEATS_CLIP_H
 #define SF_REPEATS_CLIP_H
 
+#include "index/breaks.h"
 #include "index/index.h"
 
-/* Stands before a record, and differs from every symbol and from itself. */
+/* Stands before a record and for a break, and differs from every symbol and from itself. */
 enum { SF_NO_SYMBOL = 256 };
 
 typedef struct sf_clipped {
     uint64_t position;
-    uint64_t length; /* up to the record's end */
+    uint64_t length; /* up to the record's end, or the next break */
     unsigned left;   /* the symbol before it */
 } sf_clipped;
 
@@ -21,8 +23,8 @@ typedef struct sf_clipped {
 typedef bool (*sf_clipped_fn)(void *state, const sf_clipped *leaf, uint64_t shared);
 
 /* Passes on at least the leaves that share `min_length` symbols with another. */
-IO_CHECKED bool sf_clip_leaves(sf_job *job, const sf_index *index, uint64_t min_length,
-                               sf_clipped_fn take, void *state);
+IO_CHECKED bool sf_clip_leaves(sf_job *job, const sf_index *index, const sf_breaks *breaks,
+                               uint64_t min_length, sf_clipped_fn take, void *state);
 
 /* A leaf heap keeps clipped leaves in a depth-first order.
  *
@@ -42,7 +44,8 @@ typedef struct sf_leaf_heap {
 IO_CHECKED bool sf_leaf_heap_open(sf_leaf_heap *self, sf_job *job, const sf_manifest *manifest,
                                   sf_clipped_fn take, void *state);
 
-/* `after` is what the row shares with the next, unclipped. It must be 0 for the last. */
+/* `after` is what the row shares with the next, unclipped. It must be 0 for the last. `leaf` is
+ * NULL for a row that is left out. */
 IO_CHECKED bool sf_leaf_heap_add(sf_leaf_heap *self, const sf_clipped *leaf, uint64_t after);
 
 #endif

@@ -47,7 +47,7 @@ static sf_clipped take_longest(sf_leaf_heap *self) {
 }
 
 bool sf_leaf_heap_add(sf_leaf_heap *self, const sf_clipped *leaf, uint64_t after) {
-    bool ok = self->heap ? push_leaf(self, leaf) : pass_on(self, leaf);
+    bool ok = !leaf || (self->heap ? push_leaf(self, leaf) : pass_on(self, leaf));
     while (ok && self->heap && self->count > 0 && self->heap[0].length >= after) {
         sf_clipped longest = take_longest(self);
         ok = pass_on(self, &longest);

@@ -17,7 +17,7 @@ static bool tally_part(void *state, sf_sweep_part *part) {
         for (size_t i = 0; i < part->count; i++) {
             uint64_t value = io_load_fast(part->entries[0] + i * width, width);
             own.sum += value;
-            own.histogram[io_bits_for(value) - (value == 0)]++;
+            own.histogram[sf_profile_bin(value)]++;
             if (value > own.longest) {
                 own.longest = value;
                 own.longest_row = part->first + i;
@@ -77,7 +77,7 @@ bool sf_profile_lcp(sf_job *job, const sf_index *index, sf_profile *profile) {
     const sf_column columns[SF_SWEEP_COLUMNS] = {{arrays->lcp, arrays->width}};
     size_t count = sf_sweep_parts(job, arrays->length);
     lcp_tally *tallies = sf_calloc(job, count, sizeof *tallies);
-    *profile = (sf_profile){0};
+    *profile = (sf_profile){.substrings = sf_all_substrings(arrays->length)};
     sf_stage_begin(job, arrays->length, "read lcp");
     bool ok = tallies && sf_sweep(job, columns, arrays->length, tally_part, tallies) &&
               sf_sweep_check(job, index, arrays->lcp);

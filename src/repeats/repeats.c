@@ -3,6 +3,7 @@
 #include "repeats/repeats.h"
 
 #include "repeats/clip.h"
+#include "repeats/gaps.h"
 #include "repeats/intervals.h"
 #include "repeats/tree/walk.h"
 
@@ -13,8 +14,10 @@
 typedef struct repeat_search {
     sf_job *job;
     const sufforge_repeats_options *options;
+    const sf_breaks *breaks;
     sufforge_repeat_fn receive;
     void *user;
+    sf_gap_watch gaps;
     sf_walk walk;
     sf_intervals places;
     sf_stack positions, spare; /* of the leaves since the walk was last at the root */
@@ -41,6 +44,7 @@ static bool add_places(repeat_search *self, uint64_t length, uint64_t count) {
     for (uint64_t i = 0; ok && i < listed; i++)
         ok = move_top(&self->positions, &self->spare, &place.start) &&
              sf_intervals_add(&self->places, place);
+    sf_gap_watch_add(&self->gaps, (sf_range){place.start, place.start + length});
     for (uint64_t i = 0; ok && i < listed; i++)
         ok = move_top(&self->spare, &self->positions, &place.start);
     return ok;
@@ -70,11 +74,12 @@ static bool take_leaf(void *state, const sf_clipped *leaf, uint64_t shared) {
 static bool find_places(repeat_search *self, const sf_index *index) {
     sf_job *job = self->job;
     size_t mark = sf_mark(job);
-    bool ok = sf_walk_open(&self->walk, job, 0, judge_node, self) &&
-              sf_stack_open(&self->positions, job, sizeof(uint64_t), STACK_BYTES) &&
-              sf_stack_open(&self->spare, job, sizeof(uint64_t), STACK_BYTES) &&
-              sf_clip_leaves(job, index, self->options->min_length, take_leaf, self) &&
-              sf_walk_finish(&self->walk) && sf_alive(job);
+    bool ok =
+        sf_walk_open(&self->walk, job, 0, judge_node, self) &&
+        sf_stack_open(&self->positions, job, sizeof(uint64_t), STACK_BYTES) &&
+        sf_stack_open(&self->spare, job, sizeof(uint64_t), STACK_BYTES) &&
+        sf_clip_leaves(job, index, self->breaks, self->options->min_length, take_leaf, self) &&
+        sf_walk_finish(&self->walk) && sf_alive(job);
     sf_stack_close(&self->spare);
     sf_stack_close(&self->positions);
     sf_walk_close(&self->walk);
@@ -90,9 +95,10 @@ static bool report_place(void *state, const char *record, const sf_interval *pla
 }
 
 bool sf_repeats(sf_job *job, const sf_index *index, const sufforge_repeats_options *options,
-                sufforge_repeat_fn receive, void *user) {
+                const sf_breaks *breaks, sufforge_repeat_fn receive, void *user) {
     static const char *const sources[] = {"text", SF_RECORDS_NAME, "sa", "lcp", NULL};
-    repeat_search self = {.job = job, .options = options, .receive = receive, .user = user};
+    repeat_search self = {
+        .job = job, .options = options, .breaks = breaks, .receive = receive, .user = user};
     sf_job_plan(job, index->arrays.length);
     size_t mark = sf_mark(job);
     bool ok = sf_index_check(job, index, sources) && sf_intervals_open(&self.places, job, index) &&
@@ -104,7 +110,8 @@ bool sf_repeats(sf_job *job, const sf_index *index, const sufforge_repeats_optio
                 "%" PRIu64 " of %" PRIu64 " repeats have more places than the %" PRIu64
                 " listed; --max-places lists more",
                 self.shortened, self.repeats, options->max_places);
-    ok = ok && sf_intervals_report(&self.places, report_place, &self);
+    ok = ok && sf_intervals_report(&self.places, report_place, &self) &&
+         sf_gap_watch_tell(&self.gaps, job, index, breaks);
     sf_intervals_close(&self.places);
     sf_release(job, mark);
     return ok;

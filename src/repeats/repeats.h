@@ -3,6 +3,7 @@
 #ifndef SF_REPEATS_REPEATS_H
 #define SF_REPEATS_REPEATS_H
 
+#include "index/breaks.h"
 #include "index/index.h"
 
 /* Whether the separator occurs inside a record, and so does not tell where records end. */
@@ -10,14 +11,14 @@ IO_INLINE bool sf_records_contain_separator(const sf_manifest *manifest) {
     return manifest->records > 1 && manifest->counts[manifest->separator] >= manifest->records;
 }
 
-/* No option may be 0. */
+/* No number may be 0. */
 IO_CHECKED bool sf_repeats(sf_job *job, const sf_index *index,
-                           const sufforge_repeats_options *options, sufforge_repeat_fn receive,
-                           void *user);
+                           const sufforge_repeats_options *options, const sf_breaks *breaks,
+                           sufforge_repeat_fn receive, void *user);
 
 /* `max_period` may not be 0. */
 IO_CHECKED bool sf_runs(sf_job *job, const sf_index *index, const sufforge_runs_options *options,
-                        sufforge_run_fn receive, void *user);
+                        const sf_breaks *breaks, sufforge_run_fn receive, void *user);
 
 enum { SF_LONGEST_LABEL = 4096 };
 

@@ -10,6 +10,7 @@
 
 #include "extsort/stack.h"
 #include "reorder/reorder.h"
+#include "repeats/gaps.h"
 #include "repeats/intervals.h"
 #include "repeats/lce_table.h"
 #include "runtime/in_memory.h"
@@ -22,9 +23,11 @@ typedef struct run_search {
     sf_job *job;
     const sf_index *index;
     const sufforge_runs_options *options;
+    const sf_breaks *breaks;
     sufforge_run_fn receive;
     void *user;
     sf_intervals runs;
+    sf_gap_watch gaps;
     sf_lce_table lce;
     bool is_reversed;
     sf_stack waiting; /* the positions whose next smaller suffix is yet to come */
@@ -67,9 +70,13 @@ static bool try_root(run_search *self, const sf_record *record, uint64_t i, uint
         return true;
     uint64_t left = extend_left(lce, i, j, least, most);
     sf_interval run = {i - left, left + period + right, {period, 0}};
-    return run.length < options->min_length || sf_intervals_add(&self->runs, run);
+    if (run.length < options->min_length)
+        return true;
+    sf_gap_watch_add(&self->gaps, (sf_range){run.start, run.start + run.length});
+    return sf_intervals_add(&self->runs, run);
 }
 
+/* A run holds a break only if each of its roots does, so no root reaches past one. */
 static bool search_record(run_search *self, const sf_record *record) {
     sf_stack *waiting = &self->waiting;
     for (uint64_t j = record->start; j < record->start + record->length; j++) {
@@ -84,6 +91,8 @@ static bool search_record(run_search *self, const sf_record *record) {
                 return false;
         }
         io_store64(sf_stack_push(waiting), j);
+        while (self->breaks->has[self->lce.text[j]] && sf_stack_pop(waiting))
+            continue;
         if (j % STEPS_A_POLL == 0 && !sf_advance(self->job, STEPS_A_POLL))
             return false;
     }
@@ -135,11 +144,15 @@ static bool report_run(void *state, const char *record, const sf_interval *run) 
 }
 
 bool sf_runs(sf_job *job, const sf_index *index, const sufforge_runs_options *options,
-             sufforge_run_fn receive, void *user) {
+             const sf_breaks *breaks, sufforge_run_fn receive, void *user) {
     static const char *const sources[] = {"text", SF_RECORDS_NAME, "sa", "lcp", "branch", NULL};
     const sf_arrays *arrays = &index->arrays;
-    run_search self = {
-        .job = job, .index = index, .options = options, .receive = receive, .user = user};
+    run_search self = {.job = job,
+                       .index = index,
+                       .options = options,
+                       .breaks = breaks,
+                       .receive = receive,
+                       .user = user};
     uint64_t need = sf_lce_table_memory(arrays) + SF_INTERVALS_BYTES + SF_RECORDS_MEMORY +
                     STACK_BYTES + 16 * IO_ALIGN;
     if (!sf_require_memory(job, need, "runs",
@@ -150,7 +163,8 @@ bool sf_runs(sf_job *job, const sf_index *index, const sufforge_runs_options *op
     size_t mark = sf_mark(job);
     bool ok = sf_index_check(job, index, sources) && sf_intervals_open(&self.runs, job, index) &&
               search_order(&self, arrays) && search_reversed(&self) &&
-              sf_intervals_report(&self.runs, report_run, &self);
+              sf_intervals_report(&self.runs, report_run, &self) &&
+              sf_gap_watch_tell(&self.gaps, job, index, breaks);
     sf_add_fact(job, "runs", self.runs.count);
     sf_intervals_close(&self.runs);
     sf_release(job, mark);

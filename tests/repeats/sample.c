@@ -1,6 +1,7 @@
 #include "sample.h"
 
 #include <jansson.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 static void build(sample_index *self, uint8_t separator) {
@@ -60,6 +61,13 @@ sample_index sample_random(uint64_t seed, size_t longest) {
     return self;
 }
 
+void sample_pick_breaks(sample_index *self, uint64_t seed) {
+    uint8_t one = self->text[random_below(&seed, self->length)];
+    uint8_t other = random_below(&seed, 3) ? one : self->text[random_below(&seed, self->length)];
+    self->is_break[one] = self->is_break[other] = true;
+    (void)snprintf(self->break_at, sizeof self->break_at, "\\x%02x\\x%02x", one, other);
+}
+
 void sample_limit(sample_index *self, int threads, size_t max_items) {
     sufforge_settings settings = {
         .size = sizeof settings, .memory = (threads > 2 ? 48 : 32) * SF_MIB, .threads = threads};
@@ -104,7 +112,9 @@ uint64_t sample_fact(const sample_index *self, const char *name) {
 
 size_t naive_common_prefix(const sample_index *self, size_t i, size_t j) {
     size_t common = 0;
-    while (io_max(i, j) + common < self->length && self->text[i + common] == self->text[j + common])
+    while (io_max(i, j) + common < self->length &&
+           self->text[i + common] == self->text[j + common] &&
+           !self->is_break[self->text[i + common]])
         common++;
     return common;
 }

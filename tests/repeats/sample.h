@@ -18,6 +18,8 @@ typedef struct sample_index {
     size_t starts[MOST_RECORDS + 1];
     sf_order order;
     unsigned width;
+    bool is_break[256];
+    char break_at[16]; /* the same symbols */
     sufforge_context *context;
     sufforge_index *index;
 } sample_index;
@@ -27,6 +29,9 @@ sample_index sample_of(const void *text, size_t length);
 
 /* The seed picks the kind of text, the records, the separator, the order, the width and limits. */
 sample_index sample_random(uint64_t seed, size_t longest);
+
+/* Makes breaks of one or two symbols of the text. */
+void sample_pick_breaks(sample_index *self, uint64_t seed);
 
 /* Threads, and limits that send a small input down the paths of a large one. */
 void sample_limit(sample_index *self, int threads, size_t max_items);
@@ -39,6 +44,7 @@ void sample_add_quasi(sample_index *self, const char *algorithm);
 /* A figure of the last call's statistics. */
 uint64_t sample_fact(const sample_index *self, const char *name);
 
+/* It ends at a break. */
 size_t naive_common_prefix(const sample_index *self, size_t i, size_t j);
 
 #define expect_ok(self, status) \

@@ -54,3 +54,12 @@ Test(commands, a_closed_pipe_ends_them_without_a_word) {
     free(text);
     sample_free(&subject);
 }
+
+Test(commands, name_break_at_where_gaps_lead_and_then_leave_them_out) {
+    expect_output("printf '>s\\nGG%0900dCC\\n' 0 | tr 0 N | " TOOL "build - -o" OPTIONS "&& "
+                  "for c in 'dups --min-length 100' 'repeats --min-length 100' "
+                  "'runs --min-length 3' 'info --lcp'; do " TOOL "$c " SAMPLE_INDEX
+                  " 2>&1 | grep -c -e '--break-at N '; " TOOL "$c " SAMPLE_INDEX
+                  " --break-at n 2>&1 | grep -e break-at -e '^s\t' -e '^longest'; done",
+                  "1\n1\n1\n1\nlongest lcp 1\n");
+}

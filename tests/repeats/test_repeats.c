@@ -14,7 +14,8 @@ static bool take_place(void *user, const sufforge_repeat *place) {
 static table places_of(sample_index *subject, uint64_t min_length, uint64_t min_count,
                        uint64_t most) {
     table places = {0};
-    sufforge_repeats_options options = {sizeof options, min_length, min_count, most};
+    sufforge_repeats_options options = {sizeof options, min_length, min_count, most,
+                                        subject->break_at};
     expect_ok(subject,
               sufforge_repeats(subject->context, subject->index, &options, take_place, &places));
     return places;
@@ -99,6 +100,19 @@ Test(repeats, agree_with_the_definition) {
         places = places_of(&subject, min_length, min_count, 3);
         check_numbers(&subject, &places, 3);
         free(places.lines);
+        sample_free(&subject);
+    }
+}
+
+Test(repeats, end_at_breaks) {
+    for (uint64_t seed = 100; seed < 100 + 3 * TEXT_KINDS; seed++) {
+        sample_index subject = sample_random(seed, 160);
+        uint64_t min_length = 1 + seed % 3;
+        sample_pick_breaks(&subject, seed);
+        table places = places_of(&subject, min_length, 2, UINT64_MAX);
+        table wanted = naive_places(&subject, min_length, 2);
+        check_numbers(&subject, &places, UINT64_MAX);
+        expect_tables(&places, &wanted, seed);
         sample_free(&subject);
     }
 }

@@ -12,6 +12,7 @@ static bool take_run(void *user, const sufforge_run *run) {
 static table runs_of(sample_index *subject, sufforge_runs_options options) {
     table runs = {0};
     options.size = sizeof options;
+    options.break_at = subject->break_at;
     expect_ok(subject, sufforge_runs(subject->context, subject->index, &options, take_run, &runs));
     return runs;
 }
@@ -28,7 +29,7 @@ static void add_naive_runs(table *runs, const sample_index *subject, size_t reco
     const uint8_t *text = subject->text + subject->starts[record];
     size_t length = subject->starts[record + 1] - 1 - subject->starts[record];
     for (size_t start = 0, end = period; end <= length; start = ++end - period) {
-        while (end < length && text[end] == text[end - period])
+        while (end < length && text[end] == text[end - period] && !subject->is_break[text[end]])
             end++;
         if (end - start >= io_max(2 * period, min_length) &&
             least_period(text + start, end - start) == period)
@@ -65,6 +66,17 @@ Test(runs, agree_with_the_definition) {
             options = (sufforge_runs_options){.min_period = 2, .max_period = 13, .min_length = 7};
         table runs = runs_of(&subject, options);
         table wanted = naive_runs(&subject, options);
+        expect_tables(&runs, &wanted, seed);
+        sample_free(&subject);
+    }
+}
+
+Test(runs, hold_no_break) {
+    for (uint64_t seed = 100; seed < 100 + 2 * TEXT_KINDS; seed++) {
+        sample_index subject = sample_random(seed, 400);
+        sample_pick_breaks(&subject, seed);
+        table runs = runs_of(&subject, (sufforge_runs_options){0});
+        table wanted = naive_runs(&subject, (sufforge_runs_options){0});
         expect_tables(&runs, &wanted, seed);
         sample_free(&subject);
     }

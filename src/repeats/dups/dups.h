@@ -7,12 +7,14 @@
 #ifndef SF_REPEATS_DUPS_DUPS_H
 #define SF_REPEATS_DUPS_DUPS_H
 
+#include "index/breaks.h"
 #include "index/index.h"
 
 typedef struct sf_dups {
     sf_job *job;
     const sf_index *index; /* has `lcp` */
     uint64_t length;       /* of a substring; at least 1 */
+    const sf_breaks *breaks;
     bool keep_first;
     sufforge_span_fn receive; /* or NULL */
     void *user;
@@ -20,7 +22,8 @@ typedef struct sf_dups {
 } sf_dups;
 
 /* Creates the work file `starts`, a bitmap (bitmap.h) of the duplicates' positions. It may
- * also have positions whose substring leaves its record. It calls sf_job_plan itself. */
+ * also have positions whose substring leaves its record or holds a break. It calls sf_job_plan
+ * itself. */
 IO_CHECKED bool sf_dups_mark(const sf_dups *dups, io_file *starts);
 
 /* Merges what the marked substrings cover, record by record, and adds it to `summary`. */

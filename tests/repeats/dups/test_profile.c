@@ -101,7 +101,9 @@ Test(profile, a_repeat_may_have_hundreds_of_places) {
 
 Test(profile, distinct_substrings_go_beyond_64_bits) {
     char text[SUFFORGE_WIDE_TEXT_BYTES];
-    sf_spell_wide(sf_distinct_substrings(1000000000000, 7), text);
+    sf_spell_wide(sf_distinct_substrings(
+                      &(sf_profile){.substrings = sf_all_substrings(1000000000000), .sum = 7}),
+                  text);
     cr_assert_str_eq(text, "500000000000499999999993");
     sf_spell_wide(~(__uint128_t)0, text);
     cr_assert_str_eq(text, "340282366920938463463374607431768211455");
