@@ -9,7 +9,7 @@ readonly BUILD_PACKAGES=(
 # shellcheck disable=SC2034 # for scripts/test and scripts/matrix
 readonly TEST_PACKAGES=(
     g++ pkg-config libcriterion-dev libdivsufsort-dev libopenmpi-dev openmpi-bin python3 time
-    bubblewrap
+    bubblewrap mummer
 )
 
 say() {

@@ -49,6 +49,7 @@ set_target_properties(release_client PROPERTIES BUILD_RPATH $<TARGET_FILE_DIR:su
 add_dependencies(release_client sufforge_shared)
 add_script_test(release_client compatibility/release-client ${PROJECT_BINARY_DIR})
 
+add_script_test(match_recipe search/match/recipe ${PROJECT_BINARY_DIR})
 add_script_test(old_toolchain package/old-toolchain ${PROJECT_BINARY_DIR})
 add_script_test(tarball package/tarball ${SUFFORGE_PLAIN_BUILD})
 add_script_test(examples package/examples ${PROJECT_BINARY_DIR})

@@ -13,6 +13,7 @@
 #include "sufforge/context.h"
 #include "sufforge/corpus.h"
 #include "sufforge/index.h"
+#include "sufforge/match.h"
 #include "sufforge/search.h"
 #include "sufforge/structure.h"
 

@@ -25,6 +25,7 @@
     EACH(sufforge_locate_options, user)          \
     EACH(sufforge_extract_options, user)         \
     EACH(sufforge_lce_options, user)             \
+    EACH(sufforge_match_options, reserved)       \
     EACH(sufforge_bwt_options, reserved)         \
     EACH(sufforge_bwt_summary, primary)          \
     EACH(sufforge_quasi_options, algorithm)      \

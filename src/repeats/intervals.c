@@ -1,13 +1,13 @@
 #include "repeats/intervals.h"
 
-#include "extsort/sort.h"
+#include "extsort/sort_file.h"
 #include "runtime/work.h"
 
 #define STREAM_BYTES SF_INTERVALS_BYTES
 #define FOUND "intervals"
 #define SORTED "intervals.sorted"
 
-enum { BATCH = 1024, TASK_BATCHES = 256, START_BYTES = 8 };
+enum { BATCH = 1024, START_BYTES = 8 };
 
 /* A record is the start, as the sort's key prefix, then the length and the two values. */
 static size_t record_bytes(const sf_intervals *intervals) {
@@ -40,70 +40,15 @@ bool sf_intervals_add(sf_intervals *intervals, sf_interval interval) {
     return ++intervals->count % BATCH != 0 || sf_alive(intervals->job);
 }
 
-static void put_batch(sf_sink *sink, uint64_t first, const uint8_t *records, size_t count,
-                      size_t bytes) {
-    uint64_t starts[BATCH];
-    uint16_t picked[BATCH + 32];
-    uint8_t *chosen = sink->extra + STREAM_BYTES;
-    for (size_t i = 0; i < count; i++)
-        starts[i] = io_load64(records + i * bytes);
-    size_t wanted = sf_sink_pick(sink, first, starts, count, picked);
-    for (size_t i = 0; i < wanted; i++)
-        sf_copy_record(chosen + i * bytes, records + picked[i] * bytes, bytes);
-    sf_sink_put(sink, chosen, wanted);
-}
-
-static bool produce(void *state, sf_sink *sink, uint64_t task) {
-    sf_intervals *intervals = state;
-    size_t bytes = record_bytes(intervals);
-    uint64_t first = task * TASK_BATCHES * BATCH;
-    uint64_t end = io_min(first + TASK_BATCHES * BATCH, intervals->count);
-    io_reader reader;
-    io_reader_open(&reader, &intervals->job->queues[sink->worker], &intervals->found, first * bytes,
-                   (end - first) * bytes, sink->extra, STREAM_BYTES);
-    for (; first < end; first += BATCH) {
-        size_t count = io_min(BATCH, end - first);
-        const uint8_t *records = io_reader_take(&reader, count * bytes);
-        if (!records)
-            break;
-        put_batch(sink, first, records, count, bytes);
-    }
-    io_reader_close(&reader);
-    return sf_alive(intervals->job);
-}
-
-static bool write_run(void *state, sf_run *run) {
-    sf_intervals *intervals = state;
-    size_t bytes = record_bytes(intervals);
-    io_writer writer;
-    io_writer_open(&writer, &intervals->job->queues[run->worker], &intervals->sorted,
-                   run->first_row * bytes, run->extra, STREAM_BYTES);
-    const uint64_t *entries;
-    for (size_t count; (count = sf_run_next(run, &entries)) > 0;)
-        for (size_t i = 0; i < count; i++)
-            sf_copy_record(io_writer_reserve(&writer, bytes),
-                           sf_entry_record(run->base, entries[i]), bytes);
-    return io_writer_close(&writer);
-}
-
 static bool sort_intervals(sf_intervals *intervals) {
     sf_job *job = intervals->job;
     size_t bytes = record_bytes(intervals);
-    sf_sort_spec sort = {.ordering =
-                             sf_ordering_by_key(START_BYTES + intervals->field_bytes, bytes),
-                         .items = intervals->count,
-                         .memory = sf_working_memory(job),
-                         .state = intervals,
-                         .tasks = io_div_up(intervals->count, TASK_BATCHES * BATCH),
-                         .produce = produce,
-                         .producer_bytes = STREAM_BYTES + BATCH * bytes + SF_RECORD_SLACK,
-                         .consume = write_run,
-                         .consumer_bytes = STREAM_BYTES};
+    sf_ordering ordering = sf_ordering_by_key(START_BYTES + intervals->field_bytes, bytes);
     sf_stage_begin(job, 2 * intervals->count, "sort results");
     return io_file_resize(&intervals->found, intervals->count * bytes) &&
            sf_work_create(job, SORTED, SF_TEMPORARY, intervals->count * bytes,
                           &intervals->sorted) &&
-           sf_sort(job, &sort);
+           sf_sort_file(job, ordering, &intervals->found, &intervals->sorted);
 }
 
 static bool report_next(const sf_intervals *intervals, io_reader *reader, sf_records *records,
