@@ -1,4 +1,4 @@
-"""Counting against libdivsufsort's sa_search and in little memory; the BWT against the build."""
+"""Counting against libdivsufsort's sa_search and in little memory; primers against seqkit; the BWT."""
 
 import json
 import os
@@ -9,13 +9,16 @@ from typing import Iterator
 
 from harness import jobs
 from harness.model import Figure, Job, Row, Settings
-from harness.workspace import BenchError, Sample, Workspace, evict, warm
+from harness.workspace import BenchError, Sample, Workspace, evict, inputs_of, warm
 
 CORPUS = "genomes"
 PATTERNS = 1_000_000
 PATTERN_LENGTH = 32
 AMPLE_MEMORY = "8G"
 LITTLE_MEMORY = "64M"
+PRIMERS = 1000
+PRIMER_LENGTH = 20
+MISMATCHES = "2"
 
 
 def patterns_of(space: Workspace) -> Path:
@@ -99,6 +102,46 @@ def run_one_count(space: Workspace) -> Sample:
     return space.measure([space.tool, "count", space.index, pattern])
 
 
+def primers_of(space: Workspace) -> Path:
+    """Seeded pieces of the text that have only A, C, G and T, as FASTA."""
+    path = space.folder / "primers.fa"
+    if not path.exists():
+        text = (space.index / "text").read_bytes()
+        draw = random.Random(2)
+        records: list[bytes] = []
+        while len(records) < PRIMERS:
+            start = draw.randrange(len(text) - PRIMER_LENGTH)
+            primer = text[start:start + PRIMER_LENGTH]
+            if set(primer) <= set(b"ACGT"):
+                records.append(b">p%d\n%s\n" % (len(records), primer))
+        path.write_bytes(b"".join(records))
+    return path
+
+
+def run_primers(space: Workspace) -> Sample:
+    primers = primers_of(space)
+    warm_arrays(space)
+    return space.sufforge("locate", space.index, "--patterns", primers, "--names", "--both-strands",
+                          "--mismatches", MISMATCHES, memory=AMPLE_MEMORY)
+
+
+def unordered_lines(path: Path) -> int:
+    with path.open("rb") as lines:
+        return sum(map(hash, lines))
+
+
+def run_seqkit(space: Workspace) -> Sample:
+    """Also holds the tool's hits against these. The index is upper-cased, so seqkit ignores case."""
+    run_primers(space)
+    expected = unordered_lines(space.printed)
+    sample = space.measure(["seqkit", "locate", "--threads", str(space.threads), "--bed",
+                            "--ignore-case", "--max-mismatch", MISMATCHES, "--pattern-file",
+                            primers_of(space), *inputs_of(space.corpus)])
+    if unordered_lines(space.printed) != expected:
+        raise BenchError("sufforge locate and seqkit locate disagree")
+    return sample
+
+
 def run_bwt(space: Workspace) -> Sample:
     index = shutil.copytree(space.index, space.out / "index", copy_function=os.link)
     return space.sufforge("bwt", index)
@@ -117,5 +160,11 @@ def rows(settings: Settings) -> Iterator[Row]:
               at_most=5)
     yield Row("one count", Figure(Job("sufforge count", CORPUS, run_one_count), unit="ms",
                                   scale=1e3), at_most=20)
+    primers = Figure(Job("sufforge locate --mismatches 2 --both-strands", CORPUS, run_primers))
+    if shutil.which("seqkit"):
+        yield Row("a thousand primers", primers,
+                  Figure(Job("seqkit locate", CORPUS, run_seqkit, once=True)), at_most=0.1)
+    else:
+        yield Row("a thousand primers; seqkit is not installed", primers)
     yield Row("bwt", Figure(Job("sufforge bwt", CORPUS, run_bwt)), Figure(jobs.build(CORPUS)),
               at_most=0.4)

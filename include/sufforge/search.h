@@ -8,8 +8,9 @@
 
 #include "sufforge/index.h"
 
-/* What to search for: the strings, then the file's patterns. None may be empty. They are
- * upper-cased if the text was. A match spans records only if its pattern holds the separator. */
+/* What to search for: the strings, then the file's patterns. No string may be empty; an empty
+ * record of the file has no hits. They are upper-cased if the text was. A match spans records only
+ * if its pattern holds the separator. */
 typedef struct sufforge_patterns {
     size_t size;
     const char *const *strings;
@@ -30,6 +31,8 @@ typedef struct sufforge_pattern {
 
 typedef bool (*sufforge_count_fn)(void *user, const sufforge_pattern *pattern, uint64_t count);
 
+enum { SUFFORGE_MOST_MISMATCHES = 32 };
+
 typedef struct sufforge_count_options {
     size_t size;
     const char *index;
@@ -37,6 +40,14 @@ typedef struct sufforge_count_options {
     const char *algorithm; /* NULL to choose; "binary", "sweep", or "backward" after a BWT */
     sufforge_count_fn receive;
     void *user;
+
+    /* These combine. A pattern for which the index would hardly narrow the search, to over a
+     * quarter of the text and 2^20 places, ends the call with SUFFORGE_ERROR_INPUT. */
+    uint32_t mismatches; /* the most substitutions in a hit */
+    bool iupac;          /* a nucleotide code matches the bases that it stands for; U is T */
+    bool ignore_case;    /* of ASCII letters */
+    bool circular;       /* a hit may run from a record's end on to its start */
+    bool both_strands;   /* add the reverse complement's; U is T, and only codes are allowed */
 } sufforge_count_options;
 
 /* Counts each pattern's occurrences, overlapping ones included. */
@@ -61,6 +72,9 @@ typedef struct sufforge_locate_options {
     bool both_strands; /* every pattern must then consist of IUPAC nucleotide codes */
     sufforge_hit_fn receive;
     void *user;
+    uint32_t mismatches; /* this and the next three are as for sufforge_count */
+    bool iupac, ignore_case, circular;
+    uint8_t reserved; /* never read: an older program may leave anything here */
 } sufforge_locate_options;
 
 /* Gives the hits of all patterns by position, then by pattern, the forward strand first. */
@@ -69,11 +83,13 @@ SUFFORGE_API sufforge_status sufforge_locate(sufforge_context *context,
 
 /* Consecutive symbols of a region. Every region gives at least one, which may be empty. */
 typedef struct sufforge_excerpt {
-    size_t region;   /* its place in the options' list */
+    size_t region;   /* its place in the options' list, which the file continues */
     uint64_t offset; /* of these symbols in the region */
     uint64_t region_length;
     const char *symbols;
     size_t length;
+    const char *region_text; /* as given; for a line of BED, NAME:FROM-TO, counted from 1 */
+    bool reverse;            /* the symbols are of the region's reverse complement */
 } sufforge_excerpt;
 
 typedef bool (*sufforge_excerpt_fn)(void *user, const sufforge_excerpt *excerpt);
@@ -85,9 +101,11 @@ typedef struct sufforge_extract_options {
     size_t region_count;
     sufforge_excerpt_fn receive;
     void *user;
+    const char *file; /* more regions, one a line or BED, plain or gzip; "-" is standard input */
 } sufforge_extract_options;
 
-/* Checks all regions, and then gives their symbols. */
+/* Checks all regions, and then gives their symbols. A file that outgrows the memory is checked
+ * and given in parts. */
 SUFFORGE_API sufforge_status sufforge_extract(sufforge_context *context,
                                               const sufforge_extract_options *options);
 

@@ -82,6 +82,7 @@ static void describe(build *self, const sf_ingested *ingested) {
     manifest->separator = self->options.separator;
     if (ingested->format == SUFFORGE_FORMAT_JSONL)
         (void)snprintf(manifest->field, sizeof manifest->field, "%s", field ? field : "text");
+    sf_call_advise_on_order(self->job, self->options.order, manifest->counts);
     sf_add_fact(self->job, "length", manifest->length);
     sf_add_fact(self->job, "records", manifest->records);
 }

@@ -83,6 +83,10 @@ IO_CHECKED bool sf_call_order(sufforge_context *context, const sufforge_order *o
 /* The symbols of an option `break_at`, which may be NULL, for the open `context->index`. */
 IO_CHECKED bool sf_call_breaks(sufforge_context *context, const char *symbols, sf_breaks *breaks);
 
+/* Warns if a caller's order, which may be NULL, was probably meant for other symbols than the
+ * text's. */
+void sf_call_advise_on_order(sf_job *job, const sufforge_order *order, const uint64_t counts[256]);
+
 /* Opens `context->index`, from a path or from a caller's handle. Collective: all MPI ranks get the
  * same index. */
 IO_CHECKED bool sf_call_open(sufforge_context *context, const char *path);

@@ -66,6 +66,7 @@ static bool ingest(import *self) {
     if (self->survey.stamp != 0 && ingested.stamp != self->survey.stamp)
         return io_fail_data(&job->io, self->options.text, IO_CHANGED);
     sf_ingest_describe(&ingested, self->options.width, manifest);
+    sf_call_advise_on_order(job, self->options.order, manifest->counts);
     sf_add_fact(job, "length", manifest->length);
     return sf_index_list_output(job, manifest, "text", 1) &&
            sf_index_list_output(job, manifest, SF_RECORDS_NAME, 0);

@@ -2,6 +2,7 @@
 #include "api/call.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 /* Reads the symbol at `*at`, which is not the end, and moves past it. */
@@ -104,4 +105,42 @@ bool sf_call_order(sufforge_context *context, const sufforge_order *order, bool 
         if (result->code[order->symbols[code]] != code)
             return fail_repeated(&context->job, order->symbols[code]);
     return true;
+}
+
+/* The symbol that the text has in the place of one that it lacks, or 0. */
+static unsigned counterpart(unsigned symbol, const uint64_t counts[256]) {
+    enum { CASE = 'a' ^ 'A', BASE = 'T' ^ 'U' };
+    unsigned letter = symbol | CASE;
+    if (counts[symbol] > 0 || letter < 'a' || letter > 'z')
+        return 0;
+    if (counts[symbol ^ CASE] > 0)
+        return symbol ^ CASE;
+    return (letter == 't' || letter == 'u') && counts[symbol ^ BASE] > 0 ? symbol ^ BASE : 0;
+}
+
+/* A symbol that is listed but keeps its place cannot be told from one that is not listed. */
+void sf_call_advise_on_order(sf_job *job, const sufforge_order *order, const uint64_t counts[256]) {
+    bool moves_any = false;
+    bool moves_present = false;
+    unsigned mistaken = 0;
+    for (unsigned code = 0; order && code < 256; code++) {
+        unsigned symbol = order->symbols[code];
+        unsigned meant = counterpart(symbol, counts);
+        moves_any |= symbol != code;
+        moves_present |= symbol != code && counts[symbol] > 0;
+        if (symbol != code && !mistaken && meant && order->symbols[meant] == meant)
+            mistaken = symbol;
+    }
+    if (!moves_any || job->mpi_rank != 0)
+        return;
+    char remedy[64] = "list the symbols that 'sufforge info' shows";
+    if (mistaken)
+        (void)snprintf(remedy, sizeof remedy, "list the text's own, such as %c for %c",
+                       counterpart(mistaken, counts), mistaken);
+    if (!moves_present)
+        sf_tell(job, SUFFORGE_WARNING,
+                "the text has none of the symbols that --order moves, so it gets byte order; %s",
+                remedy);
+    else if (mistaken)
+        sf_tell(job, SUFFORGE_WARNING, "--order moves a symbol that the text lacks; %s", remedy);
 }

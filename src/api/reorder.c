@@ -72,6 +72,7 @@ static bool reorder(sufforge_context *context, const sufforge_reorder_options *o
     sf_manifest manifest = *source;
     if (!sf_call_order(context, options->order, options->reverse, &source->order, &manifest.order))
         return false;
+    sf_call_advise_on_order(job, options->order, source->counts);
     uint64_t parts[] = {sf_manifest_fingerprint(source), sf_manifest_fingerprint(&manifest),
                         context->index.arrays.lcp != NULL, options->keep_links};
     uint64_t fingerprint =

@@ -21,9 +21,9 @@
     EACH(sufforge_lcp_options, index)            \
     EACH(sufforge_verify_options, index)         \
     EACH(sufforge_patterns, reserved)            \
-    EACH(sufforge_count_options, user)           \
-    EACH(sufforge_locate_options, user)          \
-    EACH(sufforge_extract_options, user)         \
+    EACH(sufforge_count_options, both_strands)   \
+    EACH(sufforge_locate_options, reserved)      \
+    EACH(sufforge_extract_options, file)         \
     EACH(sufforge_lce_options, user)             \
     EACH(sufforge_match_options, reserved)       \
     EACH(sufforge_bwt_options, reserved)         \

@@ -112,6 +112,10 @@ bool cli_open_index(cli *self);
 bool cli_write(cli *self, const void *data, size_t bytes);
 CLI_PRINTF bool cli_print(cli *self, const char *format, ...);
 
+/* Starts a line of BED with a record's name. Where readers would take that line for a header, the
+ * first byte becomes \xNN. */
+bool cli_write_record(cli *self, const char *name);
+
 /* Writes at most CLI_DIGITS characters, and returns their end. */
 enum { CLI_DIGITS = 20 };
 char *cli_put_number(char *at, uint64_t value);
@@ -122,7 +126,7 @@ enum { CLI_MOST_COLUMNS = 8 };
 /* A value that is printed as a dot. */
 #define CLI_NO_VALUE UINT64_MAX
 
-/* Prints a line: the name, unless it is NULL, and the values, with tabs between. */
+/* Prints a line: a record's name, unless it is NULL, and the values, with tabs between. */
 bool cli_print_columns(cli *self, const char *name, const uint64_t *values, size_t count);
 
 /* Prints one value a line. It is a sufforge_values_fn, whose `self` is the cli. */

@@ -7,6 +7,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 enum { LINE_BYTES = PATH_MAX + 1024 };
@@ -89,6 +90,31 @@ char *cli_put_number(char *at, uint64_t value) {
     return mempcpy(at, digits + first, sizeof digits - first);
 }
 
+/* Genome browsers drop "track" and "browser". bedtools drops all of these, in either case. */
+static bool starts_a_header(const char *name) {
+    switch (name[0] | ('a' - 'A')) {
+    case '!':
+    case '>':
+        return true;
+    case 'b':
+        return strncasecmp(name, "browser", strlen("browser")) == 0;
+    case 't':
+        return strncasecmp(name, "track", strlen("track")) == 0;
+    case 'v':
+        return strncasecmp(name, "visibility", strlen("visibility")) == 0;
+    case 'c':
+        return strncasecmp(name, "chrom", strlen("chrom")) == 0 && (!name[5] || name[5] == ' ');
+    default:
+        return false;
+    }
+}
+
+bool cli_write_record(cli *self, const char *name) {
+    if (starts_a_header(name))
+        return cli_print(self, "\\x%02x%s", (unsigned)name[0], name + 1);
+    return cli_write(self, name, strlen(name));
+}
+
 bool cli_print_columns(cli *self, const char *name, const uint64_t *values, size_t count) {
     char line[CLI_MOST_COLUMNS * (CLI_DIGITS + 1) + 1];
     char *at = line;
@@ -101,8 +127,7 @@ bool cli_print_columns(cli *self, const char *name, const uint64_t *values, size
             at = cli_put_number(at, values[i]);
     }
     *at++ = '\n';
-    return (!name || cli_write(self, name, strlen(name))) &&
-           cli_write(self, line, (size_t)(at - line));
+    return (!name || cli_write_record(self, name)) && cli_write(self, line, (size_t)(at - line));
 }
 
 bool cli_print_values(void *self, const uint64_t *values, size_t count) {

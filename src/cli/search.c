@@ -6,12 +6,23 @@
 typedef struct search_arguments {
     sufforge_patterns patterns;
     bool names;
+    uint32_t mismatches;
+    bool both_strands, iupac, ignore_case, circular;
     const char *algorithm; /* of count */
-    uint64_t most;         /* this and the next are of locate */
-    bool both_strands;
+    uint64_t most;         /* of locate */
 } search_arguments;
 
 #define AT(member) offsetof(search_arguments, member)
+
+static CLI_READER(read_mismatches) {
+    const char *rest = text;
+    uint64_t value;
+    if (!cli_scan_number(&rest, &value) || *rest || value > SUFFORGE_MOST_MISMATCHES)
+        return cli_usage(self, "--%s takes a number from 0 to %d, not '%s'", option->name,
+                         SUFFORGE_MOST_MISMATCHES, text);
+    *(uint32_t *)field = (uint32_t)value;
+    return true;
+}
 
 /* clang-format off */
 #define PATTERN_OPTIONS                                                       \
@@ -20,11 +31,20 @@ typedef struct search_arguments {
     {"format", "auto|raw|fasta|fastq", cli_read_choice, AT(patterns.format),  \
      "of that file; raw takes each line as a pattern", 0},                    \
     {"names", NULL, cli_read_flag, AT(names),                                 \
-     "print the name of a FASTA or FASTQ pattern in its place", 0}
+     "print the name of a FASTA or FASTQ pattern in its place", 0},          \
+    {"mismatches", "K", read_mismatches, AT(mismatches),                      \
+     "allow up to K substitutions", 0},                                       \
+    {"iupac", NULL, cli_read_flag, AT(iupac),                                 \
+     "let a degenerate code, such as R or N, match its bases", 0},            \
+    {"ignore-case", NULL, cli_read_flag, AT(ignore_case),                     \
+     "match letters of either case, as in a soft-masked genome", 0},          \
+    {"circular", NULL, cli_read_flag, AT(circular),                           \
+     "find hits across the origin of each record too", 0}
 /* clang-format on */
 
 static const cli_option COUNT_OPTIONS[] = {
     PATTERN_OPTIONS,
+    {"both-strands", NULL, cli_read_flag, AT(both_strands), "count reverse complements too", 0},
     {"algorithm", "NAME", cli_read_text, AT(algorithm),
      "auto, binary, sweep, or backward after 'sufforge bwt'", 0},
     {0},
@@ -76,7 +96,12 @@ static bool run_count(cli *self) {
                                       .patterns = &given->patterns,
                                       .algorithm = given->algorithm,
                                       .receive = print_count,
-                                      .user = self};
+                                      .user = self,
+                                      .mismatches = given->mismatches,
+                                      .iupac = given->iupac,
+                                      .ignore_case = given->ignore_case,
+                                      .circular = given->circular,
+                                      .both_strands = given->both_strands};
     return gather_patterns(self, &given->patterns) &&
            cli_check(self, sufforge_count(self->context, &options));
 }
@@ -87,8 +112,10 @@ const cli_command CLI_COUNT = {
     .summary = "count the occurrences of patterns",
     .details = "Prints each pattern, a tab and its number of occurrences, in the order given.\n"
                "Overlapping occurrences count. Patterns are upper-cased if the text was.\n",
-    .examples = "  sufforge count g.idx GATTACA TTAGGG\n"
-                "  sufforge count g.idx --patterns reads.fq.gz --names\n",
+    .examples =
+        "  sufforge count g.idx GATTACA TTAGGG\n"
+        "  sufforge count g.idx --patterns reads.fq.gz --names\n"
+        "  sufforge count g.idx GTGYCAGCMGCCGCGGTAA --iupac --both-strands --mismatches 1\n",
     .required_operands = 1,
     .optional_operands = SIZE_MAX,
     .options = COUNT_OPTIONS,
@@ -106,9 +133,8 @@ static bool print_hit(void *user, const sufforge_hit *hit) {
     *end++ = '\t';
     end = cli_put_number(end, hit->start + hit->pattern->length);
     *end++ = '\t';
-    return cli_write(self, hit->record, strlen(hit->record)) &&
-           cli_write(self, range, (size_t)(end - range)) && write_pattern(self, hit->pattern) &&
-           cli_write(self, ending, strlen(ending));
+    return cli_write_record(self, hit->record) && cli_write(self, range, (size_t)(end - range)) &&
+           write_pattern(self, hit->pattern) && cli_write(self, ending, strlen(ending));
 }
 
 static bool run_locate(cli *self) {
@@ -119,7 +145,11 @@ static bool run_locate(cli *self) {
                                        .most = given->most,
                                        .both_strands = given->both_strands,
                                        .receive = print_hit,
-                                       .user = self};
+                                       .user = self,
+                                       .mismatches = given->mismatches,
+                                       .iupac = given->iupac,
+                                       .ignore_case = given->ignore_case,
+                                       .circular = given->circular};
     return gather_patterns(self, &given->patterns) &&
            cli_check(self, sufforge_locate(self->context, &options));
 }

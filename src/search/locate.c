@@ -3,7 +3,6 @@
 #include "index/records.h"
 #include "search/finder.h"
 #include "search/hits.h"
-#include "search/patterns.h"
 #include "search/search.h"
 #include "search/selection.h"
 
@@ -11,7 +10,9 @@ typedef struct locating {
     sf_job *job;
     const sf_arrays *arrays;
     const sufforge_locate_options *options;
-    sf_finder finder;
+    sf_rules rules;
+    sf_finder finder; /* for literal rules */
+    sf_inexact inexact;
     sf_patterns patterns;
     sf_selector selector;
     sf_pattern_store store;
@@ -27,28 +28,36 @@ static bool gather_key(void *state, uint64_t key) {
 }
 
 /* A sweep has seen the position of each first row, which for most long patterns is the only one. */
-static bool gather_matches(locating *self, size_t pattern, const sf_matches *matches) {
+static bool gather_found(locating *self, size_t pattern, const sf_found *found) {
     const uint64_t *positions = self->finder.positions;
-    if (!positions || sf_match_count(matches) > 1)
-        return sf_select(&self->selector, matches, gather_key, self);
-    size_t strand = matches->rows[0].from == matches->rows[0].to;
+    if (!positions || !found->matches || found->count > 1)
+        return sf_select(&self->selector, found, gather_key, self);
+    size_t strand = found->matches->rows[0].from == found->matches->rows[0].to;
     return gather_key(self,
                       SF_STRANDS * positions[pattern * self->patterns.strands + strand] + strand);
 }
 
 static bool gather_pattern(locating *self, size_t pattern) {
     const sf_patterns *patterns = &self->patterns;
-    sf_matches matches = {0};
-    for (size_t strand = 0; strand < patterns->strands; strand++)
-        matches.rows[strand] = patterns->batch.rows[pattern * patterns->strands + strand];
     sufforge_pattern given = sf_pattern_given(patterns, pattern);
-    return sf_match_count(&matches) == 0 ||
+    sf_found found = {.queries = sf_pattern_queries(patterns, pattern)};
+    sf_matches matches;
+    if (self->rules.literal) {
+        matches = sf_pattern_rows(patterns, pattern);
+        found.matches = &matches;
+        found.count = sf_match_count(&matches);
+    } else {
+        found.count = self->inexact.hits[pattern].count;
+        found.keys = self->inexact.hits[pattern].keys;
+    }
+    return given.length == 0 || found.count == 0 ||
            (sf_pattern_store_add(&self->store, &given, &self->pattern_id) &&
-            gather_matches(self, pattern, &matches));
+            gather_found(self, pattern, &found));
 }
 
 static bool gather_batch(locating *self) {
-    bool ok = sf_find(&self->finder, &self->patterns.batch);
+    bool ok = self->rules.literal ? sf_find(&self->finder, &self->patterns.batch)
+                                  : sf_inexact_find(&self->inexact, &self->patterns);
     for (size_t i = 0; ok && i < self->patterns.count; i++)
         ok = gather_pattern(self, i);
     return ok;
@@ -67,14 +76,26 @@ static bool report_hit(void *state, sf_hit hit) {
     return sf_received(self->job, self->options->receive(self->options->user, &found));
 }
 
+static bool open_search(locating *self, sf_index *index) {
+    const sufforge_locate_options *options = self->options;
+    sf_matching asked = {options->mismatches, options->both_strands, options->iupac,
+                         options->ignore_case, options->circular};
+    if (!sf_rules_init(&self->rules, self->job, &index->manifest, asked))
+        return false;
+    return self->rules.literal
+               ? sf_finder_open(&self->finder, self->job, index, NULL)
+               : sf_inexact_open(&self->inexact, self->job, index, &self->rules, true);
+}
+
 static bool open_buffers(locating *self, const sf_index *index) {
     sf_job *job = self->job;
-    sf_batching batching = {self->finder.capacity,
-                            self->finder.may_sweep ? sf_available(job) / 2 : 0,
-                            self->options->both_strands};
-    if (!sf_patterns_open(&self->patterns, job, self->options->patterns, &index->manifest,
-                          batching) ||
-        !sf_selector_open(&self->selector, job, self->arrays, self->options->most) ||
+    const sf_rules *rules = &self->rules;
+    sf_batching batching = {rules->literal ? self->finder.capacity
+                                           : self->inexact.capacity * rules->strands,
+                            self->finder.may_sweep ? sf_available(job) / 2 : 0};
+    if (!sf_patterns_open(&self->patterns, job, self->options->patterns, rules, batching) ||
+        !sf_selector_open(&self->selector, job, self->arrays, rules, &self->inexact,
+                          self->options->most) ||
         !sf_records_open(job, index, &self->records) || !sf_pattern_store_open(&self->store, job))
         return false;
     sf_job_plan(job, self->arrays->length);
@@ -83,7 +104,7 @@ static bool open_buffers(locating *self, const sf_index *index) {
 
 bool sf_locate(sf_job *job, sf_index *index, const sufforge_locate_options *options) {
     locating self = {.job = job, .arrays = &index->arrays, .options = options};
-    bool ok = sf_finder_open(&self.finder, job, index, NULL) && open_buffers(&self, index);
+    bool ok = open_search(&self, index) && open_buffers(&self, index);
     while (ok && sf_patterns_next(&self.patterns))
         ok = gather_batch(&self);
     ok = ok && sf_alive(job) && sf_hits_drain(&self.hits, report_hit, &self);
@@ -93,6 +114,7 @@ bool sf_locate(sf_job *job, sf_index *index, const sufforge_locate_options *opti
     sf_pattern_store_close(&self.store);
     sf_records_close(&self.records);
     sf_patterns_close(&self.patterns);
+    sf_inexact_close(&self.inexact);
     sf_finder_close(&self.finder);
     return ok;
 }

@@ -2,6 +2,8 @@
 
 #include "io/folder.h"
 
+#include <inttypes.h>
+
 /* More than a batch takes for a byte of a usual file of patterns, gzip or not. */
 #define BYTES_PER_FILE_BYTE 32
 
@@ -24,20 +26,9 @@ static bool check_strings(sf_job *job, const sufforge_patterns *source, size_t *
     return true;
 }
 
-/* The IUPAC codes, in both cases. Any other byte gets 0. */
-static void list_complements(bool rna, uint8_t complement[256]) {
-    const char *codes = "ACGTURYKMBVDHSWN";
-    const char *opposites = rna ? "UGCAAYRMKVBHDSWN" : "TGCAAYRMKVBHDSWN";
-    memset(complement, 0, 256);
-    for (size_t i = 0; codes[i]; i++) {
-        complement[(uint8_t)codes[i]] = (uint8_t)opposites[i];
-        complement[codes[i] - 'A' + 'a'] = (uint8_t)(opposites[i] - 'A' + 'a');
-    }
-}
-
 /* Of a pattern's symbols, at most. */
 static size_t copies_of(const sf_patterns *patterns) {
-    return patterns->strands + patterns->upper_case;
+    return patterns->strands + patterns->respells;
 }
 
 static size_t array_bytes(const sf_patterns *patterns, size_t count) {
@@ -64,14 +55,13 @@ static void size_buffer(sf_patterns *patterns, size_t wanted, size_t string_byte
 }
 
 bool sf_patterns_open(sf_patterns *patterns, sf_job *job, const sufforge_patterns *source,
-                      const sf_manifest *manifest, sf_batching batching) {
-    const uint64_t *counts = manifest->counts;
-    size_t strands = batching.both_strands ? 2 : 1;
+                      const sf_rules *rules, sf_batching batching) {
+    size_t strands = rules->strands;
     size_t string_bytes = 0;
     *patterns = (sf_patterns){.strands = strands,
                               .job = job,
                               .source = source,
-                              .upper_case = manifest->upper_cased,
+                              .rules = rules,
                               .capacity = io_max(batching.queries / strands, 1)};
     if ((unsigned)source->format > SUFFORGE_FORMAT_FASTQ)
         return sf_fail(job, SUFFORGE_ERROR_USAGE, "a file of patterns is raw, FASTA or FASTQ");
@@ -79,7 +69,9 @@ bool sf_patterns_open(sf_patterns *patterns, sf_job *job, const sufforge_pattern
         (source->file &&
          !sf_lines_open(&patterns->scanner, job, source->file, source->format, "search")))
         return false;
-    list_complements(counts['U'] + counts['u'] > counts['T'] + counts['t'], patterns->complement);
+    sf_advice_init(&patterns->advice, job, rules, source);
+    for (size_t byte = 0; byte < 256; byte++)
+        patterns->respells |= rules->spelling[0][byte] != byte;
     size_buffer(patterns, batching.memory, string_bytes);
     patterns->bytes = sf_alloc(job, patterns->size);
     return patterns->bytes != NULL;
@@ -179,6 +171,15 @@ static bool skip_qualities(sf_scanner *scanner, size_t symbols) {
     return qualities == symbols;
 }
 
+static void warn_of_empty(sf_patterns *patterns, uint64_t line) {
+    if (!patterns->saw_empty)
+        sf_tell(patterns->job, SUFFORGE_WARNING,
+                "'%s', line %" PRIu64 ": the record has no sequence, so it and any like it have no "
+                "hits" FORMAT_REMEDY,
+                patterns->scanner.input.source.name, line);
+    patterns->saw_empty = true;
+}
+
 static bool read_record(sf_patterns *patterns) {
     sf_scanner *scanner = &patterns->scanner;
     bool fastq = scanner->kind.format == SUFFORGE_FORMAT_FASTQ;
@@ -191,11 +192,12 @@ static bool read_record(sf_patterns *patterns) {
         return sf_lines_refuse(scanner, line, "a header must start with '%c'" FORMAT_REMEDY, mark);
     if (!read_header(patterns) || !read_sequence(patterns, fastq ? '+' : '>'))
         return false;
+    if (fastq && (sf_peek(scanner) != '+' || !skip_qualities(scanner, symbols_so_far(patterns))))
+        return sf_lines_refuse(
+            scanner, line, "the record does not have one quality for each symbol" FORMAT_REMEDY);
     if (symbols_so_far(patterns) == 0)
-        return sf_lines_refuse(scanner, line, "the record has no sequence" FORMAT_REMEDY);
-    return !fastq || skip_qualities(scanner, symbols_so_far(patterns)) ||
-           sf_lines_refuse(scanner, line,
-                           "the record does not have one quality for each symbol" FORMAT_REMEDY);
+        warn_of_empty(patterns, line);
+    return true;
 }
 
 static bool read_pattern(sf_patterns *patterns) {
@@ -208,43 +210,49 @@ static bool read_pattern(sf_patterns *patterns) {
     return has_headers ? read_record(patterns) : read_line(patterns);
 }
 
-IO_INLINE bool is_lower(uint8_t symbol) {
-    return (uint8_t)(symbol - 'a') <= 'z' - 'a';
-}
-
-/* Makes a query of the symbols that have just been read. Few need a copy. */
-static bool fold(sf_patterns *patterns, sf_query *query) {
-    const uint8_t *given = (const uint8_t *)patterns->bytes + patterns->symbols_at;
-    size_t length = symbols_so_far(patterns);
-    uint8_t has_lower = 0;
-    *query = (sf_query){given, length};
-    if (!patterns->upper_case)
+/* Few patterns need a copy. */
+static bool spell_forward(sf_patterns *patterns, sf_query given, sf_query *query) {
+    unsigned traits = 0;
+    for (size_t i = 0; i < given.length; i++)
+        traits |= patterns->advice.traits[given.symbols[i]];
+    if (traits & patterns->advice.watched)
+        sf_advise(&patterns->advice, given, traits);
+    *query = given;
+    if (!(traits & SF_RESPELLED))
         return true;
-    for (size_t i = 0; i < length; i++)
-        has_lower |= (uint8_t)is_lower(given[i]);
-    if (!has_lower)
-        return true;
-    uint8_t *folded = (uint8_t *)extend(patterns, length);
-    if (!folded)
+    uint8_t *symbols = (uint8_t *)extend(patterns, given.length);
+    if (!symbols)
         return false;
-    for (size_t i = 0; i < length; i++)
-        folded[i] = (uint8_t)(is_lower(given[i]) ? given[i] - ('a' - 'A') : given[i]);
-    query->symbols = folded;
+    for (size_t i = 0; i < given.length; i++)
+        symbols[i] = patterns->rules->spelling[0][given.symbols[i]];
+    query->symbols = symbols;
     return true;
 }
 
-static bool reverse_complement(sf_patterns *patterns, sf_query forward, sf_query *reverse) {
-    uint8_t *symbols = (uint8_t *)extend(patterns, forward.length);
+static bool spell_reverse(sf_patterns *patterns, sf_query given, sf_query *query) {
+    uint8_t *symbols = (uint8_t *)extend(patterns, given.length);
     if (!symbols)
         return false;
-    *reverse = (sf_query){symbols, forward.length};
-    for (size_t i = 0; i < forward.length; i++)
-        symbols[i] = patterns->complement[forward.symbols[forward.length - 1 - i]];
-    return !memchr(symbols, 0, forward.length) ||
+    *query = (sf_query){symbols, given.length};
+    for (size_t i = 0; i < given.length; i++)
+        symbols[i] = patterns->rules->spelling[1][given.symbols[given.length - 1 - i]];
+    return !memchr(symbols, 0, given.length) ||
            sf_fail(patterns->job, SUFFORGE_ERROR_INPUT,
                    "the pattern '%.*s' has no reverse complement; use IUPAC nucleotide codes, or "
                    "leave out --both-strands",
-                   (int)io_min(forward.length, 80), patterns->bytes + patterns->symbols_at);
+                   sf_quoted_length(given), (const char *)given.symbols);
+}
+
+/* Makes the queries of the symbols that have just been read. The forward one is the last. */
+static bool spell(sf_patterns *patterns, sf_query *queries) {
+    sf_query given = {(const uint8_t *)patterns->bytes + patterns->symbols_at,
+                      symbols_so_far(patterns)};
+    sf_query *forward = queries + patterns->strands - 1;
+    if (given.length > 0)
+        return spell_forward(patterns, given, forward) &&
+               (forward == queries || spell_reverse(patterns, given, queries));
+    *queries = *forward = (sf_query){given.symbols - 1, 1};
+    return true;
 }
 
 static bool has_room(const sf_patterns *patterns) {
@@ -260,9 +268,7 @@ bool sf_patterns_next(sf_patterns *patterns) {
     patterns->count = patterns->used = 0;
     for (; has_room(patterns) && read_pattern(patterns); patterns->count++) {
         first -= patterns->strands;
-        sf_query *forward = first + patterns->strands - 1;
-        if (!fold(patterns, forward) ||
-            (forward > first && !reverse_complement(patterns, *forward, first)))
+        if (!spell(patterns, first))
             return false;
     }
     size_t count = (size_t)(end - first);

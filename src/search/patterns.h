@@ -3,14 +3,12 @@
 #define SF_SEARCH_PATTERNS_H
 
 #include "extsort/spill.h"
-#include "index/manifest.h"
+#include "search/advice.h"
 #include "search/lines.h"
-#include "search/queries.h"
 
 typedef struct sf_batching {
     size_t queries; /* the most in a batch */
     size_t memory;  /* to fill; 0 for small batches, within a quarter of what is left */
-    bool both_strands;
 } sf_batching;
 
 /* All zero is closed. An open one must not move. */
@@ -23,8 +21,10 @@ typedef struct sf_patterns {
     const sufforge_patterns *source;
     size_t strings_taken;
     sf_scanner scanner; /* of the file */
-    bool upper_case;
-    uint8_t complement[256]; /* of each byte; 0 where there is none */
+    const sf_rules *rules;
+    sf_advice advice;
+    bool respells;  /* some forward queries differ from their patterns */
+    bool saw_empty; /* a record without a sequence */
 
     /* One buffer serves short and long patterns alike. From its start lie each pattern's name, its
      * symbols, and its queries where they differ from those. The batch's arrays lie at its end. */
@@ -37,18 +37,41 @@ typedef struct sf_patterns {
 
 /* Close it whether or not this succeeds. */
 IO_CHECKED bool sf_patterns_open(sf_patterns *patterns, sf_job *job,
-                                 const sufforge_patterns *source, const sf_manifest *manifest,
+                                 const sufforge_patterns *source, const sf_rules *rules,
                                  sf_batching batching);
 void sf_patterns_close(sf_patterns *patterns);
 
 /* Replaces the batch. False at the end, and on failure: ask sf_alive. */
 IO_CHECKED bool sf_patterns_next(sf_patterns *patterns);
 
+/* A pattern's queries, one for each strand. No query is empty, so an empty pattern's are the zero
+ * byte that ends its name: ignore their answers. */
+IO_INLINE const sf_query *sf_pattern_queries(const sf_patterns *patterns, size_t number) {
+    return patterns->batch.queries + number * patterns->strands;
+}
+
 /* A pattern of the batch, as it was given. */
 IO_INLINE sufforge_pattern sf_pattern_given(const sf_patterns *patterns, size_t number) {
-    const sf_query *own = patterns->batch.queries + number * patterns->strands;
+    const sf_query *own = sf_pattern_queries(patterns, number);
     const char *name = number ? (const char *)own[-1].symbols + own[-1].length : patterns->bytes;
-    return (sufforge_pattern){name + (*name ? strlen(name) : 0) + 1, own->length, name};
+    const char *symbols = name + (*name ? strlen(name) : 0) + 1;
+    return (sufforge_pattern){symbols, (const char *)own->symbols < symbols ? 0 : own->length,
+                              name};
+}
+
+typedef struct sf_matches {
+    sf_range rows[SF_STRANDS];
+} sf_matches;
+
+IO_INLINE uint64_t sf_match_count(const sf_matches *matches) {
+    const sf_range *rows = matches->rows;
+    return rows[0].to - rows[0].from + rows[1].to - rows[1].from;
+}
+
+/* What a finder has answered for a pattern. */
+IO_INLINE sf_matches sf_pattern_rows(const sf_patterns *patterns, size_t number) {
+    const sf_range *rows = patterns->batch.rows + number * patterns->strands;
+    return (sf_matches){{rows[0], patterns->strands > 1 ? rows[1] : (sf_range){0, 0}}};
 }
 
 /* A store keeps the patterns that have hits in a spill buffer, until the hits are listed. A

@@ -36,11 +36,8 @@ static void build(corpus *self, unsigned width) {
     caller_free(builder);
 }
 
-corpus corpus_new(uint64_t seed, size_t length) {
+static corpus cut_and_build(corpus self) {
     static const unsigned widths[] = {4, 5, 8};
-    corpus self = {.random = seed, .caller = caller_for(seed)};
-    self.length = length + random_below(&self.random, length);
-    self.text = text_of((text_kind)(seed % TEXT_KINDS), self.length, seed);
     self.order = random_order(&self.random);
     size_t wanted = 1 + random_below(&self.random, MOST_RECORDS);
     for (self.records = 1; self.records < wanted; self.records++) {
@@ -54,6 +51,18 @@ corpus corpus_new(uint64_t seed, size_t length) {
     self.starts[self.records] = self.length + 1;
     build(&self, widths[random_below(&self.random, 3)]);
     return self;
+}
+
+corpus corpus_new(uint64_t seed, size_t length) {
+    corpus self = {.random = seed, .caller = caller_for(seed)};
+    self.length = length + random_below(&self.random, length);
+    self.text = text_of((text_kind)(seed % TEXT_KINDS), self.length, seed);
+    return cut_and_build(self);
+}
+
+corpus corpus_of(uint64_t seed, uint8_t *text, size_t length) {
+    return cut_and_build(
+        (corpus){.text = text, .length = length, .random = seed, .caller = caller_for(seed)});
 }
 
 void corpus_free(corpus *self) {

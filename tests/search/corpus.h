@@ -24,6 +24,9 @@ typedef struct corpus {
 
 /* Builds INDEX, of about `length` symbols. */
 corpus corpus_new(uint64_t seed, size_t length);
+
+/* Likewise of a text from malloc, which it takes over and puts separators in. */
+corpus corpus_of(uint64_t seed, uint8_t *text, size_t length);
 void corpus_free(corpus *self);
 
 bool occurs_at(const corpus *self, size_t position, const void *pattern, size_t length);

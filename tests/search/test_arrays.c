@@ -206,8 +206,12 @@ Test(arrays, regions_are_pieces_of_their_records) {
             asked.from[i] = start + from;
             asked.to[i] = start + io_min(to, length);
         }
-        sufforge_extract_options options = {sizeof options, INDEX,         list,
-                                            REGIONS,        check_excerpt, &asked};
+        sufforge_extract_options options = {.size = sizeof options,
+                                            .index = INDEX,
+                                            .regions = list,
+                                            .region_count = REGIONS,
+                                            .receive = check_excerpt,
+                                            .user = &asked};
         expect_ok(self.caller, sufforge_extract(self.caller->context, &options));
         cr_assert_eq(asked.region, REGIONS);
         corpus_free(&self);

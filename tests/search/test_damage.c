@@ -42,12 +42,26 @@ static sufforge_status ask(corpus *self, const pattern_set *set, question which)
     static const char *const regions[] = {"r0"};
     static const char *const algorithms[QUESTIONS] = {"binary", "sweep", "backward"};
     sufforge_context *context = self->caller->context;
-    sufforge_count_options count = {sizeof count,      INDEX,      &set->source,
-                                    algorithms[which], take_count, self};
-    sufforge_locate_options locate = {
-        sizeof locate, INDEX, &set->source, which == LOCATE ? 0 : 3, false, take_hit, self};
+    sufforge_count_options count = {.size = sizeof count,
+                                    .index = INDEX,
+                                    .patterns = &set->source,
+                                    .algorithm = algorithms[which],
+                                    .receive = take_count,
+                                    .user = self};
+    sufforge_locate_options locate = {.size = sizeof locate,
+                                      .index = INDEX,
+                                      .patterns = &set->source,
+                                      .most = which == LOCATE ? 0 : 3,
+                                      .both_strands = false,
+                                      .receive = take_hit,
+                                      .user = self};
     sufforge_lce_options lce = {sizeof lce, INDEX, positions, 3, NULL, take_lengths, self};
-    sufforge_extract_options extract = {sizeof extract, INDEX, regions, 1, take_excerpt, self};
+    sufforge_extract_options extract = {.size = sizeof extract,
+                                        .index = INDEX,
+                                        .regions = regions,
+                                        .region_count = 1,
+                                        .receive = take_excerpt,
+                                        .user = self};
     if (which <= BACKWARD)
         return sufforge_count(context, &count);
     if (which <= LOCATE_FEW)

@@ -32,8 +32,12 @@ static bool check_count(void *user, const sufforge_pattern *pattern, uint64_t co
 
 static void expect_counts(pattern_trial *self, const char *algorithm) {
     const caller *asker = self->corpus.caller;
-    sufforge_count_options options = {sizeof options, INDEX,       &self->set.source,
-                                      algorithm,      check_count, self};
+    sufforge_count_options options = {.size = sizeof options,
+                                      .index = INDEX,
+                                      .patterns = &self->set.source,
+                                      .algorithm = algorithm,
+                                      .receive = check_count,
+                                      .user = self};
     self->received = 0;
     expect_ok(asker, sufforge_count(asker->context, &options));
     cr_assert_eq(self->received, self->set.source.count);
@@ -98,8 +102,13 @@ static bool check_hit(void *user, const sufforge_hit *hit) {
 
 static void expect_hits(pattern_trial *self, uint64_t most, bool both_strands) {
     const caller *asker = self->corpus.caller;
-    sufforge_locate_options options = {sizeof options, INDEX, &self->set.source, most, both_strands,
-                                       check_hit,      self};
+    sufforge_locate_options options = {.size = sizeof options,
+                                       .index = INDEX,
+                                       .patterns = &self->set.source,
+                                       .most = most,
+                                       .both_strands = both_strands,
+                                       .receive = check_hit,
+                                       .user = self};
     self->most = most;
     self->strands = both_strands ? 2 : 1;
     self->step = 0;
@@ -147,7 +156,12 @@ Test(patterns, a_long_pattern_is_compared_to_its_end) {
     uint64_t count = 0;
     caller *asker = caller_new(1, (sf_tuning){.on_disk = true});
     sufforge_patterns source = {.size = sizeof source, .strings = strings, .count = 1};
-    sufforge_count_options options = {sizeof options, INDEX, &source, "binary", keep_count, &count};
+    sufforge_count_options options = {.size = sizeof options,
+                                      .index = INDEX,
+                                      .patterns = &source,
+                                      .algorithm = "binary",
+                                      .receive = keep_count,
+                                      .user = &count};
     build_index(asker, INDEX, memset(text, 'a', LENGTH), LENGTH, false);
     memset(pattern, 'a', PATTERN);
     expect_ok(asker, sufforge_count(asker->context, &options));
@@ -174,8 +188,13 @@ Test(patterns, long_patterns_come_back_whole_from_scratch) {
     caller *asker = caller_new(1, (sf_tuning){.max_items = 4096, .on_disk = true});
     sufforge_patterns source = {
         .size = sizeof source, .strings = strings, .lengths = lengths, .count = 4};
-    sufforge_locate_options options = {sizeof options,       INDEX, &source, 1, false,
-                                       check_pattern_of_hit, &next};
+    sufforge_locate_options options = {.size = sizeof options,
+                                       .index = INDEX,
+                                       .patterns = &source,
+                                       .most = 1,
+                                       .both_strands = false,
+                                       .receive = check_pattern_of_hit,
+                                       .user = &next};
     build_index(asker, INDEX, text, LENGTH, false);
     expect_ok(asker, sufforge_locate(asker->context, &options));
     cr_assert_eq(next, text + LENGTH);

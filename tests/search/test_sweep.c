@@ -38,7 +38,12 @@ static size_t fact_of(const caller *asker, const char *name) {
 /* Returns how many patterns were swept. */
 static size_t expect_counts(const caller *asker, const sufforge_patterns *source,
                             const char *algorithm, counts due, size_t total) {
-    sufforge_count_options options = {sizeof options, INDEX, source, algorithm, check_count, &due};
+    sufforge_count_options options = {.size = sizeof options,
+                                      .index = INDEX,
+                                      .patterns = source,
+                                      .algorithm = algorithm,
+                                      .receive = check_count,
+                                      .user = &due};
     expect_ok(asker, sufforge_count(asker->context, &options));
     cr_assert_eq(due.received, total);
     return fact_of(asker, "swept_patterns");
