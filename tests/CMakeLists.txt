@@ -38,7 +38,7 @@ function(add_script_test name script build)
 endfunction()
 
 set(SUFFORGE_PLAIN_BUILD ${PROJECT_BINARY_DIR} CACHE PATH
-    "A build without sanitizers, for the tests of the memory cap and of the tarball")
+    "A build without sanitizers, for the tests of the memory cap, the remedies and the tarball")
 add_script_test(memory_cap batch/memory-cap ${SUFFORGE_PLAIN_BUILD})
 
 # It links the library's file and not its target, which would bring today's headers along.
@@ -50,6 +50,7 @@ add_dependencies(release_client sufforge_shared)
 add_script_test(release_client compatibility/release-client ${PROJECT_BINARY_DIR})
 
 add_script_test(match_recipe search/match/recipe ${PROJECT_BINARY_DIR})
+add_script_test(remedies ingest/remedies ${SUFFORGE_PLAIN_BUILD})
 add_script_test(old_toolchain package/old-toolchain ${PROJECT_BINARY_DIR})
 add_script_test(tarball package/tarball ${SUFFORGE_PLAIN_BUILD})
 add_script_test(examples package/examples ${PROJECT_BINARY_DIR})

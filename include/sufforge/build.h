@@ -37,6 +37,14 @@ typedef struct sufforge_build_options {
     const sufforge_order *order;
     const char *field; /* of JSON Lines; the default is "text" */
     const char *algorithm;
+    bool qualify_names; /* name each sequence FILE#NAME */
+    /* Globs that choose among the files of a folder, by name or, with a slash, by the path inside
+     * it. With `include`, only the files that match are read, side files or not. `exclude` wins,
+     * and leaves out folders too. */
+    const char *const *include;
+    size_t include_count;
+    const char *const *exclude;
+    size_t exclude_count;
 } sufforge_build_options;
 
 SUFFORGE_API sufforge_status sufforge_build(sufforge_context *context,

@@ -25,6 +25,13 @@ typedef struct build {
 
 static const char *const INGESTED_FILES[] = {"text", SF_RECORDS_NAME, NULL};
 
+static bool check_globs(sufforge_context *context, sf_globs globs) {
+    for (size_t i = 0; i < globs.count; i++)
+        if (!sf_call_need_name(context, globs.items ? globs.items[i] : NULL, "glob"))
+            return false;
+    return true;
+}
+
 static bool check_options(build *self) {
     const sufforge_build_options *options = &self->options;
     sf_job *job = self->job;
@@ -34,7 +41,9 @@ static bool check_options(build *self) {
     for (size_t i = 0; i < options->input_count; i++)
         if (!sf_call_need_name(self->context, options->inputs ? options->inputs[i] : NULL, "input"))
             return false;
-    if (!sf_ingest_limit(job, &self->ingest, options->width))
+    if (!check_globs(self->context, self->ingest.include) ||
+        !check_globs(self->context, self->ingest.exclude) ||
+        !sf_ingest_limit(job, &self->ingest, options->width))
         return false;
     if (options->field && !sf_manifest_takes_field(options->field))
         return sf_fail(job, SUFFORGE_ERROR_USAGE, "--field must be UTF-8 of at most %d bytes",
@@ -56,7 +65,10 @@ static bool prepare(build *self, const sufforge_build_options *given) {
                                        .format = options->format,
                                        .field = options->field,
                                        .separator = options->separator,
-                                       .keep_case = options->keep_case};
+                                       .keep_case = options->keep_case,
+                                       .qualify_names = options->qualify_names,
+                                       .include = {options->include, options->include_count},
+                                       .exclude = {options->exclude, options->exclude_count}};
     if (!check_options(self) ||
         !sf_call_order(context, options->order, options->reverse, &bytes, &self->manifest.order))
         return false;

@@ -15,7 +15,7 @@
 #define SF_SIZED_STRUCTS(EACH)                   \
     EACH(sufforge_cluster, exchange)             \
     EACH(sufforge_settings, io_limit)            \
-    EACH(sufforge_build_options, algorithm)      \
+    EACH(sufforge_build_options, exclude_count)  \
     EACH(sufforge_estimate, faster_memory)       \
     EACH(sufforge_reorder_options, read)         \
     EACH(sufforge_lcp_options, index)            \

@@ -2,8 +2,24 @@
 
 #include <inttypes.h>
 
+enum { MOST_GLOBS = 256 };
+
+typedef struct glob_list {
+    const char *items[MOST_GLOBS];
+    size_t count;
+} glob_list;
+
+static CLI_READER(read_glob) {
+    glob_list *globs = field;
+    if (globs->count == MOST_GLOBS)
+        return cli_usage(self, "--%s is given over %d times; list the files for --files-from",
+                         option->name, MOST_GLOBS);
+    return cli_read_text(self, option, text, &globs->items[globs->count++]);
+}
+
 typedef struct build_arguments {
     sufforge_build_options options;
+    glob_list include, exclude;
     bool dry_run;
 } build_arguments;
 
@@ -13,6 +29,12 @@ static const cli_option OPTIONS[] = {
     {"output", "INDEX", cli_read_text, AT(options.output), "the folder to make", 'o'},
     {"files-from", "LIST", cli_read_text, AT(options.files_from),
      "a file that names further inputs, one a line", 0},
+    {"include", "GLOB", read_glob, AT(include),
+     "of a folder, read only such files, side files or not; may be repeated", 0},
+    {"exclude", "GLOB", read_glob, AT(exclude),
+     "of a folder, leave out such files and folders; may be repeated", 0},
+    {"qualify-names", NULL, cli_read_flag, AT(options.qualify_names),
+     "name each sequence FILE#NAME", 0},
     {"format", "auto|raw|fasta|fastq|jsonl", cli_read_choice, AT(options.format),
      "auto goes by the extension, else by the content", 0},
     {"field", "NAME", cli_read_text, AT(options.field),
@@ -62,6 +84,10 @@ static bool run(cli *self) {
     options->size = sizeof *options;
     options->inputs = self->operands;
     options->input_count = self->operand_count;
+    options->include = given->include.items;
+    options->include_count = given->include.count;
+    options->exclude = given->exclude.items;
+    options->exclude_count = given->exclude.count;
     options->force = self->work.force;
     if (given->dry_run)
         return !self->is_root || dry_run(self, options);
@@ -77,7 +103,9 @@ const cli_command CLI_BUILD = {
     .summary = "build the suffix and LCP arrays of a text",
     .details = "Indexes raw bytes, FASTA, FASTQ or JSON Lines, plain or gzip. An INPUT is a\n"
                "file, a folder of them, or - for standard input. If the job is stopped or\n"
-               "killed, the same command resumes it.\n",
+               "killed, the same command resumes it.\n\n"
+               "In a folder of sequences or JSON Lines, side files such as indexes, annotations\n"
+               "and READMEs are skipped.\n",
     .examples = "  sufforge build genomes/*.fa.gz -o g.idx --memory 128M\n"
                 "  zstd -dc corpus.jsonl.zst | sufforge build - --format jsonl -o corpus.idx\n"
                 "  sufforge build genome.fa --dry-run\n",

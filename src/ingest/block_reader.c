@@ -82,7 +82,7 @@ bool sf_block_reader_open(sf_block_reader *reader, const char *path, sf_range ra
             !fill(reader, first))
             return false;
     }
-    *head = (sf_input_head){reader->source.name, first->data, first->bytes, reader->gzipped};
+    *head = (sf_input_head){reader->source.name, first->data, first->bytes, reader->gzipped, false};
     pthread_mutex_lock(&reader->lock);
     publish(reader, first);
     pthread_mutex_unlock(&reader->lock);

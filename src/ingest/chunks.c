@@ -150,7 +150,7 @@ static bool add_ranges(chunk_planner *plan, size_t file, io_source *source, sf_i
 
 static bool add_inspected_file(chunk_planner *plan, size_t file, io_source *source) {
     const sf_input *input = plan->chunks->inputs.files[file];
-    sf_input_head head = {.name = input->path, .data = plan->buffer};
+    sf_input_head head = {.name = input->path, .data = plan->buffer, .is_for_build = true};
     sf_input_kind kind;
     if (!io_source_read(source, plan->buffer, SF_HEAD_BYTES, &head.bytes))
         return false;
@@ -161,7 +161,7 @@ static bool add_inspected_file(chunk_planner *plan, size_t file, io_source *sour
     if (!sf_detect_format(plan->job, plan->options->format, &head, &kind))
         return false;
     bool raw = kind.format == SUFFORGE_FORMAT_RAW;
-    size_t first = raw ? 0 : sf_first_content(&head, kind.encoding);
+    size_t first = raw ? 0 : sf_first_content(&head, kind.encoding, kind.format);
     bool by_lines = (kind.format != SUFFORGE_FORMAT_FASTQ || plan->chunks->cuts_fastq) &&
                     kind.encoding == SF_UTF8;
     if (raw && head.bytes == io_min(input->stamp.size, SF_HEAD_BYTES))

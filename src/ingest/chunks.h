@@ -18,7 +18,13 @@
 #include "io/stamp.h"
 #include "runtime/parallel.h"
 
-typedef enum sf_input_type { SF_INPUT_FILE, SF_INPUT_PIPE, SF_INPUT_FOLDER } sf_input_type;
+/* The last two occur only while the list is made. */
+typedef enum sf_input_type {
+    SF_INPUT_FILE,
+    SF_INPUT_PIPE,
+    SF_INPUT_FOLDER,
+    SF_INPUT_SKIPPED
+} sf_input_type;
 
 typedef struct sf_input {
     io_stamp stamp;    /* all zero for a pipe */

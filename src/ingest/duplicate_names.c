@@ -138,7 +138,7 @@ static bool find_duplicates(name_check *names) {
     return ok;
 }
 
-static bool warn(const name_check *names) {
+static bool warn(const name_check *names, bool may_qualify) {
     char name[QUOTED_BYTES + 1] = {0};
     if (!io_read_small(names->table, name,
                        io_min(QUOTED_BYTES, names->table->size - names->first_duplicate),
@@ -146,13 +146,15 @@ static bool warn(const name_check *names) {
         return false;
     sf_tell(names->job, SUFFORGE_WARNING,
             "repeated names: %" PRIu64 " %s the name of an earlier one, first '%.*s'; "
-            "all are kept, but a name alone cannot tell them apart",
+            "all are kept, but a name alone cannot tell them apart%s",
             names->duplicates, names->duplicates == 1 ? "record has" : "records have",
-            (int)strcspn(name, "\t"), name);
+            (int)strcspn(name, "\t"), name,
+            may_qualify ? "; if they lie in different files, add --qualify-names" : "");
     return true;
 }
 
-bool sf_warn_of_duplicate_names(sf_job *job, io_file *table, const sf_ingested *ingested) {
+bool sf_warn_of_duplicate_names(sf_job *job, io_file *table, const sf_ingested *ingested,
+                                bool may_qualify) {
     if (ingested->records < 2)
         return true;
     sf_job_plan(job, ingested->length);
@@ -171,5 +173,5 @@ bool sf_warn_of_duplicate_names(sf_job *job, io_file *table, const sf_ingested *
     pthread_mutex_destroy(&names.lock);
     sf_release(job, mark);
     sf_job_drop_plan(job);
-    return ok && (job->mpi_rank != 0 || names.duplicates == 0 || warn(&names));
+    return ok && (job->mpi_rank != 0 || names.duplicates == 0 || warn(&names, may_qualify));
 }

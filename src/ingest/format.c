@@ -1,31 +1,10 @@
 #include "ingest/format.h"
 
+#include "ingest/foreign.h"
+
 #include <strings.h>
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
-
-/* A kind of file that is not read. In `magic`, '?' stands for any byte. */
-typedef struct packed_format {
-    const char *name, *command;
-    const char *magic;
-    size_t magic_bytes;
-    bool wraps_anything; /* so even --format raw more likely means the content */
-} packed_format;
-
-#define MAGIC(literal) literal, sizeof(literal) - 1
-
-static const packed_format PACKED_FORMATS[] = {
-    {"zstd", "zstd -dc", MAGIC("\x28\xb5\x2f\xfd"), true},
-    {"zstd", "zstd -dc", MAGIC("\x50\x2a\x4d\x18"), true},
-    {"xz", "xz -dc", MAGIC("\3757zXZ\0"), true},
-    {"bzip2", "bzip2 -dc", MAGIC("BZh?1AY&SY"), true},
-    {"bzip2", "bzip2 -dc", MAGIC("BZh?\x17\x72\x45\x38\x50\x90"), true},
-    {"lz4", "lz4 -dc", MAGIC("\x04\x22\x4d\x18"), true},
-    {"gzip", "gzip -dc", MAGIC("\x1f\x8b\x08"), false},
-    {"zip", "unzip -p", MAGIC("PK\3\4"), false},
-    {"7-Zip", "7z x -so", MAGIC("7z\xbc\xaf\x27\x1c"), false},
-    {"BAM", "samtools fasta", MAGIC("BAM\1"), false},
-};
 
 static const struct {
     const char *suffix;
@@ -60,47 +39,30 @@ size_t sf_without_gzip_suffix(const char *path) {
     return length;
 }
 
-static sufforge_format format_by_name(sufforge_format wanted, const char *path) {
+sufforge_format sf_format_by_name(const char *path) {
     size_t length = sf_without_gzip_suffix(path);
-    for (size_t i = 0; wanted == SUFFORGE_FORMAT_AUTO && i < COUNT(EXTENSIONS); i++)
+    for (size_t i = 0; i < COUNT(EXTENSIONS); i++)
         if (has_suffix(path, length, EXTENSIONS[i].suffix))
             return EXTENSIONS[i].format;
-    return wanted;
+    return SUFFORGE_FORMAT_AUTO;
 }
 
-static bool starts_with(const sf_input_head *head, const char *magic, size_t bytes) {
+bool sf_head_starts_with(const sf_input_head *head, const char *magic, size_t bytes) {
     for (size_t i = 0; i < bytes; i++)
         if (i == head->bytes || (magic[i] != '?' && head->data[i] != (uint8_t)magic[i]))
             return false;
     return true;
 }
 
-static bool check_not_packed(sf_job *job, sufforge_format wanted, const sf_input_head *head) {
-    for (const packed_format *each = PACKED_FORMATS; each < PACKED_FORMATS + COUNT(PACKED_FORMATS);
-         each++) {
-        bool meant = wanted == SUFFORGE_FORMAT_RAW && (head->gzipped || !each->wraps_anything);
-        if (meant || !starts_with(head, each->magic, each->magic_bytes))
-            continue;
-        bool twice = head->gzipped && strcmp(each->name, "BAM") != 0;
-        return sf_fail(job, SUFFORGE_ERROR_INPUT,
-                       "'%s' holds %s data%s, which is not read directly; unpack it through a "
-                       "pipe: %s '%s'%s%s | sufforge build - -o INDEX",
-                       head->name, each->name, twice ? " inside gzip" : "",
-                       twice ? "gzip -dc" : each->command, head->name, twice ? " | " : "",
-                       twice ? each->command : "");
-    }
-    return true;
-}
-
 /* Without a byte-order mark, UTF-16 shows in the zero halves of its first two characters. */
 sf_encoding sf_encoding_of(const sf_input_head *head) {
-    if (starts_with(head, MAGIC("\xff\xfe")))
+    if (sf_head_starts_with(head, SF_MAGIC("\xff\xfe")))
         return SF_UTF16_LE;
-    if (starts_with(head, MAGIC("\xfe\xff")))
+    if (sf_head_starts_with(head, SF_MAGIC("\xfe\xff")))
         return SF_UTF16_BE;
-    if (starts_with(head, MAGIC("?\0?\0")) && head->data[0] && head->data[2])
+    if (sf_head_starts_with(head, SF_MAGIC("?\0?\0")) && head->data[0] && head->data[2])
         return SF_UTF16_LE;
-    if (starts_with(head, MAGIC("\0?\0?")) && head->data[1] && head->data[3])
+    if (sf_head_starts_with(head, SF_MAGIC("\0?\0?")) && head->data[1] && head->data[3])
         return SF_UTF16_BE;
     return SF_UTF8;
 }
@@ -116,14 +78,18 @@ static unsigned unit_at(const sf_input_head *head, sf_encoding encoding, size_t 
     return (unsigned)head->data[at + high] << 8 | head->data[at + 1 - high];
 }
 
-size_t sf_first_content(const sf_input_head *head, sf_encoding encoding) {
+static bool starts_comment(unsigned unit, sufforge_format format) {
+    return unit == ';' || (format == SUFFORGE_FORMAT_FASTA && (unit == '#' || unit == '!'));
+}
+
+size_t sf_first_content(const sf_input_head *head, sf_encoding encoding, sufforge_format format) {
     size_t step = unit_bytes(encoding);
     bool comment = false;
-    for (size_t at = starts_with(head, MAGIC("\xef\xbb\xbf")) ? 3 : 0;
+    for (size_t at = sf_head_starts_with(head, SF_MAGIC("\xef\xbb\xbf")) ? 3 : 0;
          at + step <= io_min(head->bytes, SF_HEAD_BYTES); at += step) {
         unsigned unit = unit_at(head, encoding, at);
-        if (unit == '\n' || unit == '\r' || unit == ';')
-            comment = unit == ';';
+        if (unit == '\n' || unit == '\r' || starts_comment(unit, format))
+            comment = starts_comment(unit, format);
         else if (!comment && unit != ' ' && unit != '\t' && unit != 0xfeff)
             return at;
     }
@@ -142,13 +108,40 @@ static bool starts_as_text(const sf_input_head *head, sf_encoding encoding) {
     return true;
 }
 
-static sufforge_format format_by_content(const sf_input_head *head, sf_encoding encoding) {
-    size_t first = sf_first_content(head, encoding);
+/* Scripts and Markdown start with '#' too, and may go on with '>'. So after such a comment, a name
+ * must follow the '>' at once, and the other lines must be nine tenths plain symbols. */
+static bool is_commented_fasta(const sf_input_head *head, sf_encoding encoding) {
+    size_t step = unit_bytes(encoding);
+    size_t end = io_min(head->bytes, SF_HEAD_BYTES);
+    size_t at = sf_first_content(head, encoding, SUFFORGE_FORMAT_FASTA);
+    if (at + 2 * step > end || unit_at(head, encoding, at) != '>' ||
+        unit_at(head, encoding, at + step) <= ' ')
+        return false;
+    size_t plain = 0;
+    size_t others = 0;
+    for (bool skips = false; at + step <= end; at += step) {
+        unsigned unit = unit_at(head, encoding, at);
+        if (unit == '\n' || unit == '\r')
+            skips = false;
+        else if (unit == '>' || starts_comment(unit, SUFFORGE_FORMAT_FASTA))
+            skips = true;
+        else if (!skips && unit > ' ')
+            ++*(sf_is_plain_symbol(unit) ? &plain : &others);
+    }
+    return plain > 9 * others;
+}
+
+sufforge_format sf_format_by_content(const sf_input_head *head) {
+    sf_encoding encoding = sf_encoding_of(head);
+    size_t first = sf_first_content(head, encoding, SUFFORGE_FORMAT_AUTO);
     if (first == head->bytes || !starts_as_text(head, encoding))
         return SUFFORGE_FORMAT_RAW;
     switch (unit_at(head, encoding, first)) {
     case '>':
         return SUFFORGE_FORMAT_FASTA;
+    case '#':
+    case '!':
+        return is_commented_fasta(head, encoding) ? SUFFORGE_FORMAT_FASTA : SUFFORGE_FORMAT_RAW;
     case '@':
         return SUFFORGE_FORMAT_FASTQ;
     case '{':
@@ -174,17 +167,22 @@ static bool check_gzip_name(sf_job *job, const sf_input_head *head, const sf_inp
 
 bool sf_detect_format(sf_job *job, sufforge_format wanted, const sf_input_head *head,
                       sf_input_kind *kind) {
-    *kind = (sf_input_kind){format_by_name(wanted, head->name),
-                            wanted == SUFFORGE_FORMAT_AUTO ? SF_BY_EXTENSION : SF_BY_OPTION,
-                            sf_encoding_of(head)};
+    *kind = (sf_input_kind){.format = wanted,
+                            .evidence = SF_BY_OPTION,
+                            .encoding = sf_encoding_of(head),
+                            .gzipped = head->gzipped};
     if (kind->format == SUFFORGE_FORMAT_AUTO) {
-        kind->format = format_by_content(head, kind->encoding);
+        kind->format = sf_format_by_name(head->name);
+        kind->evidence = SF_BY_EXTENSION;
+    }
+    if (kind->format == SUFFORGE_FORMAT_AUTO) {
+        kind->format = sf_format_by_content(head);
         kind->evidence = SF_BY_CONTENT;
     }
-    if (!check_not_packed(job, wanted, head) || !check_gzip_name(job, head, kind))
+    if (!sf_check_foreign(job, wanted, head, kind) || !check_gzip_name(job, head, kind))
         return false;
-    bool utf32 =
-        starts_with(head, MAGIC("\xff\xfe\0\0")) || starts_with(head, MAGIC("\0\0\xfe\xff"));
+    bool utf32 = sf_head_starts_with(head, SF_MAGIC("\xff\xfe\0\0")) ||
+                 sf_head_starts_with(head, SF_MAGIC("\0\0\xfe\xff"));
     return !utf32 || (kind->format == SUFFORGE_FORMAT_RAW && kind->evidence != SF_BY_CONTENT) ||
            sf_fail(
                job, SUFFORGE_ERROR_INPUT,

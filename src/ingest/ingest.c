@@ -15,10 +15,18 @@ static const char *field_of(const sf_ingest_options *options) {
     return options->field ? options->field : "text";
 }
 
+static uint64_t add_globs(uint64_t hash, sf_globs globs) {
+    for (size_t i = 0; i < globs.count; i++)
+        hash = sf_fingerprint(hash, globs.items[i], strlen(globs.items[i]) + 1);
+    return hash;
+}
+
 static uint64_t fingerprint_of(const sf_ingest_options *options, const sf_inputs *inputs) {
-    const uint64_t settings[] = {options->format, options->separator, options->keep_case};
+    const uint64_t settings[] = {options->format, options->separator, options->keep_case,
+                                 options->qualify_names, options->include.count};
     uint64_t hash = sf_fingerprint(0, settings, sizeof settings);
     hash = sf_fingerprint(hash, field_of(options), strlen(field_of(options)) + 1);
+    hash = add_globs(add_globs(hash, options->include), options->exclude);
     for (size_t i = 0; i < inputs->count; i++) {
         const sf_input *input = inputs->files[i];
         const uint64_t facts[] = {input->stamp.size, input->stamp.modified, input->name_at};
@@ -65,8 +73,9 @@ static bool open_worker(sf_ingest_state *ingest, int number) {
     worker->batch_room = sf_limit(job, BATCH_BYTES);
     worker->batch = sf_alloc(job, worker->batch_room);
     worker->writer_buffer = sf_alloc(job, SF_OUTPUT_BUFFER);
-    return sf_record_reader_open(&worker->reader, job, &options, sf_text_sink(worker)) &&
-           sf_spill_cursor_init(&worker->text_cursor, job, &ingest->scratch, number) &&
+    bool ok = sf_record_reader_open(&worker->reader, job, &options, sf_text_sink(worker));
+    worker->reader.scanner.is_for_build = true;
+    return ok && sf_spill_cursor_init(&worker->text_cursor, job, &ingest->scratch, number) &&
            sf_spill_cursor_init(&worker->entry_cursor, job, &ingest->scratch, number) &&
            sf_alive(job);
 }
@@ -263,7 +272,8 @@ bool sf_ingest(sf_job *job, const sf_ingest_options *options, sf_ingested *resul
     sf_ingest_totals totals = {0};
     bool ok = run(job, options, true, &ingest, result, &totals);
     ok = ok && sf_work_keep(job, &ingest.text) && sf_work_keep(job, &ingest.table) &&
-         sf_warn_of_duplicate_names(job, &ingest.table, result);
+         sf_warn_of_duplicate_names(job, &ingest.table, result,
+                                    !options->qualify_names && ingest.chunks.inputs.count > 1);
     ok &= io_file_close(&ingest.text);
     ok &= io_file_close(&ingest.table);
     sf_stage_end(job);

@@ -4,6 +4,11 @@
 
 #include "index/manifest.h"
 
+typedef struct sf_globs {
+    const char *const *items;
+    size_t count;
+} sf_globs;
+
 typedef struct sf_ingest_options {
     const char *const *inputs; /* files, folders, or "-" for standard input */
     size_t input_count;
@@ -13,6 +18,8 @@ typedef struct sf_ingest_options {
     sufforge_format format;
     uint8_t separator;
     bool keep_case;
+    bool qualify_names;
+    sf_globs include, exclude; /* choose among the files of a folder */
 } sf_ingest_options;
 
 typedef struct sf_ingested {

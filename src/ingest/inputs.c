@@ -1,38 +1,17 @@
-#include "ingest/chunks.h"
+#include "ingest/listing.h"
 
 #include "index/index.h"
 #include "ingest/scanner.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #define GROWTH (256 * SF_KIB)
 
-/* Entries side by side at the top of the arena, where they can grow in place. */
-typedef struct input_listing {
-    sf_job *job;
-    size_t mark;
-    uint8_t *entries;
-    uint64_t bytes, room;
-    uint64_t arguments;
-    bool has_standard_input;
-} input_listing;
-
-static size_t entry_bytes(const char *path) {
-    return io_div_up(sizeof(sf_input) + strlen(path) + 1, 8) * 8;
-}
-
-static sf_input *entry_at(const input_listing *list, uint64_t offset) {
-    return (sf_input *)(list->entries + offset);
-}
-
-static bool make_room(input_listing *list, uint64_t bytes) {
+static bool make_room(sf_listing *list, uint64_t bytes) {
     if (bytes <= list->room)
         return true;
     sf_release(list->job, list->mark);
@@ -50,21 +29,21 @@ static sf_input_type type_of(const struct stat *status) {
     return S_ISREG(status->st_mode) ? SF_INPUT_FILE : SF_INPUT_PIPE;
 }
 
-static bool add(input_listing *list, const char *path, const struct stat *status, size_t name_at) {
-    if (!make_room(list, list->bytes + entry_bytes(path)))
+bool sf_listing_add(sf_listing *list, const char *path, const struct stat *status, size_t name_at) {
+    if (!make_room(list, list->bytes + sf_listing_entry_bytes(path)))
         return false;
-    sf_input *entry = entry_at(list, list->bytes);
+    sf_input *entry = sf_listing_at(list, list->bytes);
     *entry = (sf_input){
         .argument = list->arguments, .type = type_of(status), .name_at = (uint32_t)name_at};
     if (entry->type == SF_INPUT_FILE)
         entry->stamp = io_stamp_of(status);
     memcpy(entry->path, path, strlen(path) + 1);
-    list->bytes += entry_bytes(path);
+    list->bytes += sf_listing_entry_bytes(path);
     return sf_alive(list->job);
 }
 
-/* Returns 0 or an errno. A file is opened, since NFS may answer a mere stat from its cache. */
-static int inspect(sf_job *job, const char *path, struct stat *status) {
+/* A file is opened, since NFS may answer a mere stat from its cache. */
+int sf_inspect_path(sf_job *job, const char *path, struct stat *status) {
     if (stat(path, status) < 0)
         return errno;
     if (!S_ISREG(status->st_mode))
@@ -77,97 +56,31 @@ static int inspect(sf_job *job, const char *path, struct stat *status) {
     return error;
 }
 
-static bool holds(const char *folder, const char *name) {
-    char path[PATH_MAX + NAME_MAX];
-    (void)snprintf(path, sizeof path, "%s/%s", folder, name);
-    return access(path, F_OK) == 0;
-}
-
-/* The output may lie inside an input folder, and must not become input. */
-static bool is_index(const char *folder) {
-    const char *suffix = strrchr(folder, '.');
-    return (suffix && strcmp(suffix, ".partial") == 0) ||
-           (holds(folder, "index.json") && holds(folder, "records.tsv"));
-}
-
-static bool add_child(input_listing *list, const char *folder, const char *name, size_t name_at) {
-    char path[PATH_MAX];
-    struct stat status;
-    const char *slash = folder[strlen(folder) - 1] == '/' ? "" : "/";
-    if (snprintf(path, sizeof path, "%s%s%s", folder, slash, name) >= (int)sizeof path)
-        return io_fail(&list->job->io, ENAMETOOLONG, "list", folder);
-    if (lstat(path, &status) < 0)
-        return io_fail(&list->job->io, errno, "open", path);
-    if (S_ISDIR(status.st_mode))
-        return is_index(path) || add(list, path, &status, name_at);
-    int error = inspect(list->job, path, &status);
-    if (error)
-        return io_fail(&list->job->io, error, "open", path);
-    return !S_ISREG(status.st_mode) || add(list, path, &status, name_at);
-}
-
-static bool add_children(input_listing *list, const char *path, size_t name_at) {
-    DIR *folder = opendir(path);
-    if (!folder)
-        return io_fail(&list->job->io, errno, "list", path);
-    bool ok = true;
-    while (ok) {
-        errno = 0;
-        const struct dirent *child = readdir(folder);
-        if (!child) {
-            ok = errno == 0 || io_fail(&list->job->io, errno, "list", path);
-            break;
-        }
-        ok = child->d_name[0] == '.' || add_child(list, path, child->d_name, name_at);
-    }
-    (void)closedir(folder);
-    return ok;
-}
-
-/* The listing is its own queue of folders, so one is open at a time however deep they nest. */
-static bool add_tree(input_listing *list, const char *root, const struct stat *status) {
-    size_t length = strlen(root);
-    size_t name_at = length + (root[length - 1] != '/');
-    uint64_t files = 0;
-    uint64_t at = list->bytes;
-    if (!add(list, root, status, 0))
-        return false;
-    for (; at < list->bytes; at += entry_bytes(entry_at(list, at)->path)) {
-        const sf_input *entry = entry_at(list, at);
-        if (entry->type != SF_INPUT_FOLDER)
-            files++;
-        else if (!add_children(list, entry->path, name_at))
-            return false;
-    }
-    return files > 0 || sf_fail(list->job, SUFFORGE_ERROR_INPUT,
-                                "the folder '%s' holds no files to read; check its name", root);
-}
-
-static bool claim_standard_input(input_listing *list) {
+static bool claim_standard_input(sf_listing *list) {
     bool claimed = list->has_standard_input;
     list->has_standard_input = true;
     return !claimed ||
            sf_fail(list->job, SUFFORGE_ERROR_USAGE, "standard input ('-') can be read only once");
 }
 
-static bool add_found(input_listing *list, const char *path, const struct stat *status,
+static bool add_found(sf_listing *list, const char *path, const struct stat *status,
                       size_t name_at) {
     list->arguments++;
-    return S_ISDIR(status->st_mode) ? add_tree(list, path, status)
-                                    : add(list, path, status, name_at);
+    return S_ISDIR(status->st_mode) ? sf_listing_add_folder(list, path, status)
+                                    : sf_listing_add(list, path, status, name_at);
 }
 
-static bool add_argument(input_listing *list, const char *path) {
+static bool add_argument(sf_listing *list, const char *path) {
     struct stat status = {.st_mode = S_IFIFO};
     if (strcmp(path, "-") == 0)
         return claim_standard_input(list) && add_found(list, path, &status, 0);
-    int error = inspect(list->job, path, &status);
+    int error = sf_inspect_path(list->job, path, &status);
     const char *slash = strrchr(path, '/');
     return error ? io_fail(&list->job->io, error, "open", path)
                  : add_found(list, path, &status, slash ? (size_t)(slash + 1 - path) : 0);
 }
 
-static bool add_line(input_listing *list, sf_scanner *scanner) {
+static bool add_line(sf_listing *list, sf_scanner *scanner) {
     char path[PATH_MAX];
     char cause[128];
     struct stat status = {0};
@@ -177,10 +90,11 @@ static bool add_line(input_listing *list, sf_scanner *scanner) {
          length += bytes)
         memcpy(path + length, data, bytes);
     path[length] = '\0';
-    int error = length == sizeof path - 1 ? ENAMETOOLONG : inspect(list->job, path, &status);
+    int error =
+        length == sizeof path - 1 ? ENAMETOOLONG : sf_inspect_path(list->job, path, &status);
     while (error == ENOENT && length > 1 && sf_is_blank(path[length - 1])) {
         path[--length] = '\0';
-        error = inspect(list->job, path, &status);
+        error = sf_inspect_path(list->job, path, &status);
     }
     if (error || strlen(path) != length || strcmp(path, "-") == 0)
         return sf_fail(list->job, SUFFORGE_ERROR_INPUT,
@@ -191,7 +105,7 @@ static bool add_line(input_listing *list, sf_scanner *scanner) {
     return add_found(list, path, &status, 0);
 }
 
-static bool add_lines(input_listing *list, sf_scanner *scanner, const char *path) {
+static bool add_lines(sf_listing *list, sf_scanner *scanner, const char *path) {
     sf_input_head head;
     if ((strcmp(path, "-") == 0 && !claim_standard_input(list)) ||
         !sf_scanner_open(scanner, path, SF_WHOLE_FILE, &head))
@@ -210,7 +124,8 @@ static bool add_lines(input_listing *list, sf_scanner *scanner, const char *path
 }
 
 /* The scanner's buffers are taken first, as the listing must stay at the top of the arena. */
-static bool add_all(input_listing *list, const sf_ingest_options *options, const char *files_from) {
+static bool add_all(sf_listing *list, const char *files_from) {
+    const sf_ingest_options *options = list->options;
     sf_scanner scanner = {0};
     bool ok = !files_from || sf_scanner_init(&scanner, list->job);
     list->mark = sf_mark(list->job);
@@ -229,17 +144,43 @@ static int compare_inputs(const void *left, const void *right) {
     return strcmp(a->path, b->path);
 }
 
-static bool put_in_order(const input_listing *list, sf_inputs *inputs) {
+static bool is_read(const sf_input *entry) {
+    return entry->type == SF_INPUT_FILE || entry->type == SF_INPUT_PIPE;
+}
+
+/* Names each file by its path below the folder that all share, so that no two names agree. */
+static void name_by_paths(const sf_listing *list) {
+    const char *first = NULL;
+    size_t shared = 0;
+    for (uint64_t at = 0; at < list->bytes; at = sf_listing_after(list, at)) {
+        const sf_input *entry = sf_listing_at(list, at);
+        if (entry->type != SF_INPUT_FILE)
+            continue;
+        if (!first) {
+            first = entry->path;
+            shared = strlen(first);
+        }
+        while (shared > 0 && (first[shared - 1] != '/' || strncmp(first, entry->path, shared) != 0))
+            shared--;
+    }
+    for (uint64_t at = 0; at < list->bytes; at = sf_listing_after(list, at))
+        if (sf_listing_at(list, at)->type == SF_INPUT_FILE)
+            sf_listing_at(list, at)->name_at = (uint32_t)shared;
+}
+
+static bool put_in_order(const sf_listing *list, sf_inputs *inputs) {
     size_t entries = 0;
-    for (uint64_t at = 0; at < list->bytes; at += entry_bytes(entry_at(list, at)->path))
+    if (list->options->qualify_names)
+        name_by_paths(list);
+    for (uint64_t at = 0; at < list->bytes; at = sf_listing_after(list, at))
         entries++;
     *inputs = (sf_inputs){.files = sf_alloc(list->job, entries * sizeof(void *))};
     if (!inputs->files)
         return false;
-    for (uint64_t at = 0; at < list->bytes; at += entry_bytes(entry_at(list, at)->path)) {
-        const sf_input *entry = entry_at(list, at);
+    for (uint64_t at = 0; at < list->bytes; at = sf_listing_after(list, at)) {
+        const sf_input *entry = sf_listing_at(list, at);
         inputs->has_pipe |= entry->type == SF_INPUT_PIPE;
-        if (entry->type != SF_INPUT_FOLDER)
+        if (is_read(entry))
             inputs->files[inputs->count++] = entry;
     }
     qsort(inputs->files, inputs->count, sizeof(void *), compare_inputs);
@@ -256,21 +197,23 @@ static bool expect_inputs(sf_job *job, const sf_ingest_options *options, const s
 }
 
 bool sf_inputs_list(sf_job *job, const sf_ingest_options *options, sf_inputs *inputs) {
-    input_listing list = {.job = job, .mark = sf_mark(job)};
-    return (job->mpi_rank != 0 || add_all(&list, options, options->files_from)) &&
-           sf_broadcast(job, 0, &list.bytes, sizeof list.bytes) && make_room(&list, list.bytes) &&
+    sf_listing list = {.job = job, .options = options, .mark = sf_mark(job)};
+    if (job->mpi_rank == 0 && !add_all(&list, options->files_from))
+        return false;
+    sf_listing_tell_omissions(&list);
+    return sf_broadcast(job, 0, &list.bytes, sizeof list.bytes) && make_room(&list, list.bytes) &&
            sf_broadcast(job, 0, list.entries, list.bytes) && put_in_order(&list, inputs) &&
            expect_inputs(job, options, inputs);
 }
 
 bool sf_inputs_preview(sf_job *job, const sf_ingest_options *options, sf_inputs *inputs) {
-    input_listing list = {.job = job};
+    sf_listing list = {.job = job, .options = options};
     const char *files_from = options->files_from;
     struct stat status;
     bool piped =
         files_from && (strcmp(files_from, "-") == 0 ||
                        (stat(files_from, &status) == 0 && type_of(&status) == SF_INPUT_PIPE));
-    if (!add_all(&list, options, piped ? NULL : files_from) || !put_in_order(&list, inputs))
+    if (!add_all(&list, piped ? NULL : files_from) || !put_in_order(&list, inputs))
         return false;
     inputs->has_pipe |= piped;
     return piped || expect_inputs(job, options, inputs);

@@ -1,5 +1,7 @@
 #include "ingest/scanner.h"
 
+#include "ingest/foreign.h"
+
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -33,8 +35,14 @@ bool sf_scanner_open(sf_scanner *scanner, const char *path, sf_range range, sf_i
 
 bool sf_scanner_open_and_detect(sf_scanner *scanner, const char *path, sufforge_format wanted) {
     sf_input_head head;
-    return sf_scanner_open(scanner, path, SF_WHOLE_FILE, &head) &&
-           sf_detect_format(scanner->input.job, wanted, &head, &scanner->kind);
+    if (!sf_scanner_open(scanner, path, SF_WHOLE_FILE, &head))
+        return false;
+    head.is_for_build = scanner->is_for_build;
+    if (!sf_detect_format(scanner->input.job, wanted, &head, &scanner->kind))
+        return false;
+    if (scanner->kind.foreign && !scanner->is_for_build)
+        sf_warn_of_foreign(scanner->input.job, path, scanner->kind, false);
+    return true;
 }
 
 static uint8_t *put_utf8(uint8_t *out, unsigned code) {

@@ -24,7 +24,8 @@ typedef struct sf_scanner {
     uint8_t *decoded;   /* of SF_SPAN_BYTES, for UTF-16 */
     unsigned surrogate; /* the first half of a UTF-16 pair, or 0 */
     bool after_cr;
-    bool tentative; /* the text may be wrongly cut, so a refusal is not the job's failure */
+    bool is_for_build; /* its owner then warns of foreign files, once for each format */
+    bool tentative;    /* the text may be wrongly cut, so a refusal is not the job's failure */
 } sf_scanner;
 
 /* Takes about 1.4 MiB from the arena. The scanner then serves any number of files, and must not

@@ -89,16 +89,44 @@ static bool read_symbols(sf_record_reader *reader, uint64_t *length) {
     return true;
 }
 
+/* Reads a line of a FASTA record that starts with '!'. It is a comment unless all of it is symbols,
+ * as in an alignment that marks frameshifts so. A long line is judged by its start. */
+static bool read_marked_line(sf_record_reader *reader, uint64_t *length) {
+    sf_scanner *scanner = &reader->scanner;
+    size_t count = 0;
+    bool has_letter = false;
+    for (int byte; count < SF_LONGEST_NAME &&
+                   ((byte = sf_peek(scanner)) == '!' || sf_is_plain_symbol((unsigned)byte));
+         scanner->next++) {
+        bool folds = sf_is_letter(byte) && !reader->options.keep_case;
+        has_letter |= sf_is_letter(byte);
+        reader->cleaned[count++] = (uint8_t)(folds ? byte & ~SF_CASE_BIT : byte);
+    }
+    int after = sf_skip_blanks(scanner);
+    if (!has_letter || (count < SF_LONGEST_NAME && after != '\n' && after != SF_END_OF_TEXT)) {
+        sf_skip_line(scanner);
+        return true;
+    }
+    *length += count;
+    return reader->sink.append(reader->sink.state, reader->cleaned, count) &&
+           read_symbols(reader, length);
+}
+
 /* Reads up to a line that starts with '>', '@' or '+', or to the end, and peeks into `*first`. */
 static bool read_sequence(sf_record_reader *reader, uint64_t *length, int *first) {
     sf_scanner *scanner = &reader->scanner;
+    bool is_fasta = scanner->kind.format == SUFFORGE_FORMAT_FASTA;
     for (*length = 0;;) {
         *first = sf_skip_comments(scanner);
         if (*first == SF_END_OF_TEXT || *first == '>' || *first == '@' || *first == '+')
             return true;
+        if (is_fasta && *first == '#') {
+            sf_skip_line(scanner);
+            continue;
+        }
         if (*first == '#' || *first == '<' || *first > '~')
             return sf_refuse_start(scanner, *first, "a sequence");
-        if (!read_symbols(reader, length))
+        if (!(is_fasta && *first == '!' ? read_marked_line : read_symbols)(reader, length))
             return false;
     }
 }
@@ -127,10 +155,12 @@ bool sf_parse_fasta(sf_record_reader *reader) {
     sf_scanner *scanner = &reader->scanner;
     uint64_t length;
     int first;
-    if (scanner->origin == 0)
-        first = sf_skip_comments(scanner);
-    else if (!read_sequence(reader, &length, &first))
+    if (scanner->origin == 0) {
+        while ((first = sf_skip_comments(scanner)) == '#' || first == '!')
+            sf_skip_line(scanner);
+    } else if (!read_sequence(reader, &length, &first)) {
         return false;
+    }
     while (first == '>')
         if (!read_header(reader) || !read_sequence(reader, &length, &first))
             return false;

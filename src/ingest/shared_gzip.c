@@ -61,7 +61,7 @@ typedef struct cut_slice {
 
 /* Leaves the format unknown until enough has come. */
 static bool detect_format(sf_shared_gzip *self, sf_block text, bool is_last) {
-    sf_input_head head = {self->slices.input->path, text.data, text.bytes, true};
+    sf_input_head head = {self->slices.input->path, text.data, text.bytes, true, true};
     if (self->kind.format != SUFFORGE_FORMAT_AUTO || (text.bytes < SF_HEAD_BYTES && !is_last))
         return true;
     return sf_detect_format(self->ingest->job, self->ingest->options->format, &head, &self->kind) &&
@@ -230,7 +230,7 @@ bool sf_shared_gzip_parse(sf_ingest_state *ingest, sf_input_chunk *chunk, bool h
     if (!self->given_up && chunk->sizes.records > 0) {
         for (size_t i = 0; i < chunk->shared_by; i++)
             chunk[i].sized = chunk[i].parsed = true;
-        ingest->workers[0].totals.files[self->kind.format]++;
+        sf_text_count_file(ingest->workers, self->slices.input, self->kind);
         return true;
     }
     sf_add_fact(job, "inputs_read_twice", 1);

@@ -51,6 +51,7 @@ typedef struct sf_ingest_state {
     io_file text, table;
     _Atomic uint64_t symbols;      /* that this MPI rank has seen so far */
     struct sf_shared_gzip *shared; /* NULL where no file is shared */
+    _Atomic uint32_t foreign_seen; /* a bit for each format that has had its warning */
     _Atomic bool miscut; /* a range of FASTQ did not parse, so all must be read again, uncut */
 
     pthread_mutex_t lock; /* guards all below, and the chunks' `sized`, `parsed` and `start` */
@@ -70,6 +71,9 @@ void sf_text_write(sf_ingest_worker *worker, uint64_t before, const uint8_t *sym
 
 /* Adds one symbol or more to the totals. Fails if the text gets too long. */
 IO_CHECKED bool sf_text_count(sf_ingest_worker *worker, const uint8_t *symbols, size_t count);
+
+/* Counts a file of this kind, and warns if it is the first of a foreign format. */
+void sf_text_count_file(sf_ingest_worker *worker, const sf_input *input, sf_input_kind kind);
 
 /* Parses this MPI rank's chunks, and writes the symbols whose position becomes known meanwhile. */
 IO_CHECKED bool sf_text_parse(sf_ingest_state *ingest);
@@ -98,9 +102,10 @@ IO_CHECKED bool sf_table_write(sf_ingest_state *ingest);
 /* The longest line of records.tsv: an escape takes four bytes, and a number up to twenty. */
 enum { SF_LONGEST_TABLE_LINE = 4 * SF_LONGEST_NAME + 64 };
 
-/* Collective. It calls sf_job_plan, and drops the plan again. */
-IO_CHECKED bool sf_warn_of_duplicate_names(sf_job *job, io_file *table,
-                                           const sf_ingested *ingested);
+/* Collective. It calls sf_job_plan, and drops the plan again. With `may_qualify`, the warning
+ * names --qualify-names. */
+IO_CHECKED bool sf_warn_of_duplicate_names(sf_job *job, io_file *table, const sf_ingested *ingested,
+                                           bool may_qualify);
 
 IO_INLINE unsigned sf_decimal_digits(uint64_t value) {
     unsigned digits = 1;

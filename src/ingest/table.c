@@ -49,19 +49,44 @@ static size_t escape(const uint8_t *name, size_t bytes, uint8_t *escaped) {
     return (size_t)(out - escaped);
 }
 
+static const char *file_name_of(const sf_input *input, size_t *bytes) {
+    const char *file = strcmp(input->path, "-") == 0 ? "stdin" : input->path + input->name_at;
+    *bytes = io_min(sf_without_gzip_suffix(file), SF_LONGEST_NAME);
+    return file;
+}
+
+/* Makes FILE#NAME, in room for the longest name. */
+static bool qualify(const sf_ingest_worker *worker, const uint8_t *name, size_t *name_bytes,
+                    uint8_t *qualified) {
+    size_t bytes;
+    const char *file = file_name_of(worker->input, &bytes);
+    if (bytes + 1 + *name_bytes > SF_LONGEST_NAME)
+        return sf_fail(worker->ingest->job, SUFFORGE_ERROR_INPUT,
+                       "a name in '%s' is longer than %d bytes with the file's before it; shorten "
+                       "it, or leave out --qualify-names",
+                       worker->input->path, SF_LONGEST_NAME);
+    memcpy(qualified, file, bytes);
+    qualified[bytes] = '#';
+    memcpy(qualified + bytes + 1, name, *name_bytes);
+    *name_bytes += bytes + 1;
+    return true;
+}
+
 bool sf_table_note(sf_ingest_worker *worker, uint64_t at, const uint8_t *name, size_t name_bytes,
                    uint64_t line) {
     uint8_t escaped[LONGEST_ESCAPED];
+    uint8_t qualified[SF_LONGEST_NAME];
     table_entry noted = {.at = at};
     if (name_bytes == 0) {
-        const sf_input *input = worker->input;
-        const char *file = strcmp(input->path, "-") == 0 ? "stdin" : input->path + input->name_at;
-        name = (const uint8_t *)file;
-        name_bytes = io_min(sf_without_gzip_suffix(file), SF_LONGEST_NAME);
+        name = (const uint8_t *)file_name_of(worker->input, &name_bytes);
         noted.line = line;
         /* A file has no more lines than bytes. */
         if (line > 0)
             worker->totals.name_bytes += 1 + sf_decimal_digits(worker->chunk->bytes.from + line);
+    } else if (worker->ingest->options->qualify_names) {
+        if (!qualify(worker, name, &name_bytes, qualified))
+            return false;
+        name = qualified;
     }
     noted.name_bytes = escape(name, name_bytes, escaped);
     worker->totals.name_bytes += noted.name_bytes;

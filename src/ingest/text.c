@@ -4,6 +4,8 @@
  * on its symbols go straight to the file. Until then they wait in a spill buffer. */
 #include "ingest/state.h"
 
+#include "ingest/foreign.h"
+
 /* Repeated symbols would queue up on one counter, so they take turns at several tables. */
 static void count_symbols(const uint8_t *symbols, size_t count, uint64_t counts[256]) {
     enum { TABLES = 8, SHORT = 1024 };
@@ -117,6 +119,13 @@ sf_record_sink sf_text_sink(sf_ingest_worker *worker) {
     return (sf_record_sink){worker, begin, append};
 }
 
+void sf_text_count_file(sf_ingest_worker *worker, const sf_input *input, sf_input_kind kind) {
+    uint32_t bit = (uint32_t)1 << kind.foreign;
+    worker->totals.files[kind.format]++;
+    if (kind.foreign && !(atomic_fetch_or(&worker->ingest->foreign_seen, bit) & bit))
+        sf_warn_of_foreign(worker->ingest->job, input->path, kind, true);
+}
+
 static bool read_file(sf_ingest_worker *worker, uint64_t file) {
     sf_input_chunk *chunk = worker->chunk;
     const sf_scanner *scanner = &worker->reader.scanner;
@@ -129,7 +138,7 @@ static bool read_file(sf_ingest_worker *worker, uint64_t file) {
     chunk->sizes.lines = scanner->line - 1;
     if (chunk->bytes.from > 0)
         return true;
-    worker->totals.files[scanner->kind.format]++;
+    sf_text_count_file(worker, worker->input, scanner->kind);
     /* A raw file is a record even when empty, but an empty pipe is rarely meant. */
     bool empty_pipe = worker->input->type == SF_INPUT_PIPE &&
                       scanner->kind.format == SUFFORGE_FORMAT_RAW &&

@@ -190,9 +190,10 @@ Test(gzip, content_that_ends_at_the_edge_of_a_block) {
 }
 
 Test(gzip, other_compressors_are_refused_with_their_command) {
-    static const char *const kinds[][2] = {{"\x28\xb5\x2f\xfd\x04", "zstd -dc 'packed' |"},
-                                           {"\3757zXZ", "xz -dc 'packed' |"},
-                                           {"BZh91AY&SY", "bzip2 -dc 'packed' |"}};
+    static const char *const kinds[][2] = {
+        {"\x28\xb5\x2f\xfd\x04", "zstd -dc --long=31 < 'packed' |"},
+        {"\3757zXZ", "xz -dc < 'packed' |"},
+        {"BZh91AY&SY", "bzip2 -dc < 'packed' |"}};
     for (size_t i = 0; i < 3; i++) {
         size_t size = strlen(kinds[i][0]) + 1;
         ingest_trial raw = {{INPUTS("packed"), .format = SUFFORGE_FORMAT_RAW}};

@@ -156,13 +156,16 @@ Test(inputs, the_survey_notices_changes) {
     cr_assert(first.stamp);
     cr_assert_eq(first.least_length, 11);
     cr_assert_eq(survey_of(options).fingerprint, first.fingerprint);
-    sf_ingest_options others[] = {options, options, options, options, options};
+    sf_ingest_options others[] = {options, options, options, options,
+                                  options, options, options, options};
     others[0].keep_case = true;
     others[1].separator = '$';
     others[2].field = "body";
     others[3].format = SUFFORGE_FORMAT_RAW;
     others[4].input_count = 2;
-    for (size_t i = 0; i < 5; i++)
+    others[5].qualify_names = true;
+    others[6].include = others[7].exclude = (sf_globs){options.inputs, 1};
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
         cr_assert_neq(survey_of(others[i]).fingerprint, first.fingerprint);
     cr_assert_eq(utimensat(AT_FDCWD, "a.fa", (struct timespec[]){{1, 0}, {1, 0}}, 0), 0);
     cr_assert_neq(survey_of(options).fingerprint, first.fingerprint);

@@ -67,6 +67,53 @@ Test(sequences, every_form_of_fastq) {
     corpus_free(&expected);
 }
 
+Test(sequences, fasta_has_three_kinds_of_comment) {
+    static const char *const forms[] = {"#release 9\n>a\nACGT\n>b\nTT\n",
+                                        "!x > y\r\n;z\r\n\r\n#!\r\n>a\r\nac\r\n# "
+                                        ">c\r\n!note\r\ngt\r\n! A\r\n>b\r\nTT\r\n#",
+                                        ">a\n!\nACGT\n!---\n  #A\n>b\n!AC GT\nTT\n!end", NULL};
+    expected_text expected = CORPUS("a", "ACGT", "b", "TT");
+    expect_forms("a.fa", forms, &expected);
+    expect_forms("a.seq", forms, &expected);
+    corpus_free(&expected);
+}
+
+Test(sequences, a_frameshift_may_start_a_line) {
+    expected_text expected = CORPUS("a", "AC!!G-T!A");
+    expect_form("a.fa", LITERAL(">a\nAC\n!!g-T \n!A"), &expected);
+    corpus_free(&expected);
+}
+
+Test(sequences, scripts_and_markdown_stay_raw) {
+    static const char *const texts[] = {"# Title\n\n> Quoted\nTODO\n",
+                                        "#!/bin/sh\n>log\nexit\n",
+                                        "# Title\n>quoted\n",
+                                        "#\n{}\n",
+                                        "PAR1\tX\n",
+                                        "CRAMPS"};
+    for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
+        expected_text expected = CORPUS("note", texts[i]);
+        ingest_trial run = {{INPUTS("note")}};
+        save_text("note", texts[i]);
+        expect_corpus(&run, &expected);
+        cr_assert_eq(run.warnings, 0, "%s", run.warning);
+        corpus_free(&expected);
+    }
+}
+
+Test(sequences, comments_may_outlast_a_chunk) {
+    expected_text expected = CORPUS("a", "ACGT");
+    bytes file = {0};
+    for (int i = 0; i < 100; i++)
+        add_text(&file, "%s%c comment %d\n", i == 50 ? ">a\nAC\n" : "", "#!"[i % 2], i);
+    add_text(&file, "GT\n");
+    save("a.fa", &file);
+    ingest_trial run = {{INPUTS("a.fa")}, .threads = 2, .tuning = {.max_items = 32}};
+    expect_corpus(&run, &expected);
+    cr_assert_eq(run.warnings, 0, "%s", run.warning);
+    corpus_free(&expected);
+}
+
 Test(sequences, faulty_fasta_is_refused_by_line) {
     expect_fault("a.fa", "\n<!DOCTYPE html>\n<html>", "line 2:", "HTML");
     expect_fault("a.fa", ">a\nACGT\n<html>", "line 3:", "HTML");
@@ -75,7 +122,7 @@ Test(sequences, faulty_fasta_is_refused_by_line) {
     expect_fault("a.fa", ">a\r\nAC\r\n@b\r\nAC\r\n+\r\nII", "line 3:", "--format fastq");
     expect_fault("a.fa", ">a\nAC\xc2\xa0GT\n", "line 2:", "0xc2");
     expect_fault("a.fa", ">a\nAC\n\xef\xbbGT\n", "line 3:", "0xef");
-    expect_fault("a.fa", ">a\nAC\n# note\n", "line 3:", "'#'");
+    expect_fault("a.fa", "# note\n!\nAC\n", "line 3:", "expected a header");
 }
 
 Test(sequences, faulty_fastq_is_refused_by_line) {
