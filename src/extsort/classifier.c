@@ -1,6 +1,6 @@
 #include "extsort/classifier.h"
 
-enum { NODE_BITS = 3, NODE = 1 << NODE_BITS, AT_ONCE = 8 };
+enum { AT_ONCE = 8 };
 
 bool sf_classifier_open(sf_classifier *classifier, sf_job *job, sf_splitters splitters,
                         sf_bucket_store *store) {
@@ -8,8 +8,7 @@ bool sf_classifier_open(sf_classifier *classifier, sf_job *job, sf_splitters spl
     for (size_t bucket = 0; bucket <= splitters.count; bucket++)
         IO_INVARIANT(sf_splitters_rise(ordering, sf_splitter_below(&splitters, bucket),
                                        sf_splitter_above(&splitters, bucket)));
-    unsigned levels = (unsigned)io_div_up(io_bits_for(splitters.count), NODE_BITS);
-    size_t leaves = (size_t)1 << NODE_BITS * levels;
+    size_t leaves = sf_key_tree_leaves(splitters.count);
     uint64_t *prefixes = sf_alloc(job, (2 * leaves + splitters.count + 1) * sizeof *prefixes);
     if (!prefixes)
         return false;
@@ -19,7 +18,7 @@ bool sf_classifier_open(sf_classifier *classifier, sf_job *job, sf_splitters spl
         .least = splitters.lower ? sf_key_word(ordering, splitters.lower, 0) : 0,
         .most = splitters.upper ? sf_key_word(ordering, splitters.upper, 0) : UINT64_MAX,
         .tier = job->tier,
-        .levels = levels,
+
         .prefix_ends = (size_t *)(prefixes + 2 * leaves)};
     /* The upper bound pads the leaves, so that records which may be past it are noticed. */
     for (size_t i = 0; i < leaves; i++)
@@ -30,11 +29,7 @@ bool sf_classifier_open(sf_classifier *classifier, sf_job *job, sf_splitters spl
     for (size_t i = splitters.count; i-- > 0;)
         classifier->prefix_ends[i] =
             prefixes[i] == prefixes[i + 1] ? classifier->prefix_ends[i + 1] : i + 1;
-    for (unsigned level = levels; level-- > 0; prefixes += leaves, leaves /= NODE) {
-        classifier->tree[level] = prefixes;
-        for (size_t node = 0; node < leaves / NODE; node++)
-            prefixes[leaves + node] = prefixes[node * NODE + NODE - 1];
-    }
+    classifier->tree = sf_key_tree_over(prefixes, splitters.count);
     return true;
 }
 
@@ -60,37 +55,21 @@ static size_t bucket_by_whole_record(const sf_classifier *classifier, const uint
     return from;
 }
 
-/* How many of a node's prefixes are below `prefix`. Its last is not. */
-typedef size_t (*node_search)(const uint64_t *node, uint64_t prefix);
-
-IO_INLINE size_t search_by_halves(const uint64_t *node, uint64_t prefix) {
-    size_t below = 4 * (size_t)(node[3] < prefix);
-    below += 2 * (size_t)(node[below + 1] < prefix);
-    return below + (node[below] < prefix);
-}
-
-/* Walks the tree for several records at once, to hide the latency of each step. */
 IO_INLINE void distribute_interleaved(const sf_classifier *classifier,
                                       const sf_bucket_store_producer *producer,
-                                      const uint8_t *records, size_t count, node_search search) {
+                                      const uint8_t *records, size_t count, sf_node_search search) {
     uint64_t mask = classifier->splitters.ordering->masks[0];
     uint64_t prefixes[AT_ONCE];
     size_t nodes[AT_ONCE];
-    const uint64_t *level = classifier->tree[0];
-    for (size_t i = 0; i < count; i++) {
+    const uint64_t *leaves = classifier->tree.nodes[classifier->tree.levels - 1];
+    for (size_t i = 0; i < count; i++)
         prefixes[i] = io_load64(records + i * producer->record_bytes) & mask;
-        nodes[i] = search(level, prefixes[i]);
-    }
-    for (unsigned depth = 1; depth < classifier->levels; depth++) {
-        level = classifier->tree[depth];
-#pragma GCC unroll 8
-        for (size_t i = 0; i < count; i++)
-            nodes[i] = NODE * nodes[i] + search(level + NODE * nodes[i], prefixes[i]);
-    }
+    sf_count_keys_below(&classifier->tree, prefixes, count, nodes, search);
 #pragma GCC unroll 8
     for (size_t i = 0; i < count; i++, records += producer->record_bytes) {
         size_t bucket = nodes[i];
-        if (__builtin_expect(prefixes[i] == level[bucket] || prefixes[i] == classifier->least, 0)) {
+        if (__builtin_expect(prefixes[i] == leaves[bucket] || prefixes[i] == classifier->least,
+                             0)) {
             bucket = bucket_by_whole_record(classifier, records, prefixes[i], bucket);
             if (bucket == OUTSIDE)
                 continue;
@@ -100,7 +79,7 @@ IO_INLINE void distribute_interleaved(const sf_classifier *classifier,
 }
 
 IO_INLINE void distribute(const sf_classifier *classifier, int worker, const uint8_t *records,
-                          size_t count, node_search search) {
+                          size_t count, sf_node_search search) {
     const sf_bucket_store_producer producer =
         sf_bucket_store_producer_of(classifier->store, worker);
     for (; count >= AT_ONCE; count -= AT_ONCE, records += AT_ONCE * producer.record_bytes)
@@ -110,33 +89,16 @@ IO_INLINE void distribute(const sf_classifier *classifier, int worker, const uin
 }
 
 #if SF_HAVE_AVX2
-#include "runtime/avx2.h"
-
-SF_AVX2 IO_INLINE size_t search_in_halves(const uint64_t *node, uint64_t prefix) {
-    __m256i prefixes = sf_flip_signs(sf_splat256(prefix));
-    __m256i low = _mm256_cmpgt_epi64(prefixes, sf_flip_signs(sf_load256(node)));
-    __m256i high = _mm256_cmpgt_epi64(prefixes, sf_flip_signs(sf_load256(node + 4)));
-    return (size_t)__builtin_popcountll(
-        (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_blend_epi32(low, high, 0xaa))));
-}
-
 SF_AVX2 static void distribute_avx2(const sf_classifier *classifier, int worker,
                                     const uint8_t *records, size_t count) {
-    distribute(classifier, worker, records, count, search_in_halves);
+    distribute(classifier, worker, records, count, sf_search_node_avx2);
 }
 #endif
 
 #if SF_HAVE_AVX512
-#include "runtime/avx512.h"
-
-SF_AVX512 IO_INLINE size_t search_at_once(const uint64_t *node, uint64_t prefix) {
-    return (size_t)__builtin_popcountll(
-        _mm512_cmpgt_epu64_mask(sf_splat(prefix), _mm512_load_si512(node)));
-}
-
 SF_AVX512 static void distribute_avx512(const sf_classifier *classifier, int worker,
                                         const uint8_t *records, size_t count) {
-    distribute(classifier, worker, records, count, search_at_once);
+    distribute(classifier, worker, records, count, sf_search_node_avx512);
 }
 #endif
 
@@ -154,5 +116,5 @@ void sf_distribute(const sf_classifier *classifier, int worker, const uint8_t *r
         return;
     }
 #endif
-    distribute(classifier, worker, records, count, search_by_halves);
+    distribute(classifier, worker, records, count, sf_search_node_plain);
 }

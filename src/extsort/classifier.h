@@ -1,20 +1,10 @@
-/* The classifier: finds each record's bucket, by a search among the splitters without branches.
- *
- * The splitters' key prefixes form a tree of eight a node, in which each is the last of a node
- * below. For the prefixes 10, 20, ..., 90, padded with the upper bound U:
- *
- *     root    [80 U U U U U U U]
- *     leaves  [10 20 30 40 50 60 70 80] [90 U U U U U U U] ...
- *
- * The prefix 85 exceeds one in the root and none in that leaf, so its bucket is 8 * 1 + 0. Only a
- * record with the prefix of a splitter is compared whole. The idea is that of super scalar sample
- * sort (Sanders and Winkel), with nodes as wide as a vector. */
+/* The classifier: finds each record's bucket, by a search among the key prefixes of the splitters.
+ * Only a record with the prefix of a splitter is compared whole. */
 #ifndef SF_EXTSORT_CLASSIFIER_H
 #define SF_EXTSORT_CLASSIFIER_H
 
+#include "extsort/key_tree.h"
 #include "extsort/splitters.h"
-
-enum { SF_CLASSIFIER_LEVELS = 11 }; /* for 2^33 splitters */
 
 /* Distributes records to the buckets between some splitters, and drops those outside. */
 typedef struct sf_classifier {
@@ -22,8 +12,7 @@ typedef struct sf_classifier {
     sf_bucket_store *store;
     uint64_t least, most; /* the key prefixes of the outer splitters */
     sf_tier tier;
-    unsigned levels;
-    const uint64_t *tree[SF_CLASSIFIER_LEVELS]; /* its levels, from the root */
+    sf_key_tree tree;
     size_t *prefix_ends; /* for each splitter, the first with a greater prefix */
 } sf_classifier;
 

@@ -102,7 +102,7 @@ static bool open_output(output *self) {
         self->writers[worker] = (writers){.buffers = sf_alloc(job, ARRAYS * self->stream_bytes)};
         ok = self->writers[worker].buffers != NULL;
     }
-    for (unsigned array = 0; ok && array < self->arrays; array++)
+    for (unsigned array = 0; ok && array < io_min(self->arrays, ARRAYS); array++)
         ok = sf_work_create(job, NAMES[array], SF_OUTPUT, self->length * self->widths[array],
                             &self->files[array]);
     return ok;

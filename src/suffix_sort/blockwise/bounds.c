@@ -73,27 +73,24 @@ bool sf_draw_bounds(sf_job *job, const sf_blockwise_plan *plan, const sf_residen
     return true;
 }
 
-static size_t padded_count(size_t buckets) {
-    return (size_t)1 << io_bits_for(buckets + 1);
-}
-
 size_t sf_bounds_bytes(size_t most_buckets) {
-    return padded_count(most_buckets) * (2 * sizeof(uint64_t) + 3 * sizeof(uint32_t));
+    return 2 * sf_key_tree_leaves(most_buckets + 1) * sizeof(uint64_t) +
+           3 * (most_buckets + 1) * sizeof(uint32_t);
 }
 
 bool sf_bounds_open(sf_bounds *bounds, sf_job *job, const sf_resident *resident,
                     size_t most_buckets) {
-    size_t padded = padded_count(most_buckets);
+    size_t most = most_buckets + 1;
     uint64_t *keys = sf_alloc(job, sf_bounds_bytes(most_buckets));
     if (!keys)
         return false;
-    uint32_t *tables = (uint32_t *)(keys + 2 * padded);
+    uint32_t *tables = (uint32_t *)(keys + 2 * sf_key_tree_leaves(most));
     *bounds = (sf_bounds){.resident = resident,
+                          .tier = job->tier,
                           .keys = keys,
-                          .tree = keys + padded,
                           .key_ends = tables,
-                          .tie_starts = tables + padded,
-                          .depths = tables + 2 * padded};
+                          .tie_starts = tables + most,
+                          .depths = tables + 2 * most};
     return true;
 }
 
@@ -101,14 +98,11 @@ void sf_bounds_set(sf_bounds *bounds, const uint64_t *positions, size_t buckets)
     const sf_resident *resident = bounds->resident;
     bounds->positions = positions;
     bounds->count = buckets + 1;
-    bounds->padded = padded_count(buckets);
-    for (size_t i = 0; i < bounds->padded; i++)
+    for (size_t i = 0, leaves = sf_key_tree_leaves(bounds->count); i < leaves; i++)
         bounds->keys[i] = i <= buckets && positions[i] != SF_NO_SUFFIX
                               ? sf_search_key(&resident->text, positions[i])
                               : (i == 0 ? 0 : UINT64_MAX);
-    for (size_t first = 1, step = bounds->padded; first < bounds->padded; first *= 2, step /= 2)
-        for (size_t i = 0; i < first; i++)
-            bounds->tree[first + i] = bounds->keys[i * step + step / 2 - 1];
+    bounds->tree = sf_key_tree_over(bounds->keys, bounds->count);
     bounds->tie_starts[0] = 0;
     for (uint32_t i = 0; i < buckets; i++) {
         bool is_open = positions[i] == SF_NO_SUFFIX || positions[i + 1] == SF_NO_SUFFIX;
@@ -121,47 +115,4 @@ void sf_bounds_set(sf_bounds *bounds, const uint64_t *positions, size_t buckets)
     for (uint32_t i = (uint32_t)buckets; i-- > 0;)
         bounds->key_ends[i] =
             bounds->keys[i] == bounds->keys[i + 1] ? bounds->key_ends[i + 1] : i + 1;
-}
-
-/* A binary search for a suffix. It skips the symbols that the suffix shares with the bounds on both
- * sides, and reads no more of the text once it is in a deep tie with one. */
-typedef struct search {
-    uint64_t position;
-    size_t low, high;
-    uint64_t shared_low, shared_high;
-    size_t tie; /* its first bound, or SIZE_MAX */
-} search;
-
-IO_INLINE void compare_with(const sf_bounds *bounds, search *self, size_t middle) {
-    const sf_resident *resident = bounds->resident;
-    uint64_t bound = bounds->positions[middle];
-    uint64_t shared = resident->deep;
-    if (self->tie == SIZE_MAX) {
-        shared = resident->match(&resident->text, bound, self->position,
-                                 io_min(self->shared_low, self->shared_high), resident->deep);
-        self->tie = shared == resident->deep ? bounds->tie_starts[middle] : SIZE_MAX;
-    }
-    bool is_before = self->tie == SIZE_MAX || self->tie == bounds->tie_starts[middle]
-                         ? sf_precedes(resident, bound, self->position, shared)
-                         : middle < self->tie;
-    self->low = is_before ? middle + 1 : self->low;
-    self->high = is_before ? self->high : middle;
-    self->shared_low = is_before ? shared : self->shared_low;
-    self->shared_high = is_before ? self->shared_high : shared;
-}
-
-IO_INLINE void try_bound(const sf_bounds *bounds, search *self, size_t bound) {
-    if (bound - self->low < self->high - self->low)
-        compare_with(bounds, self, bound);
-}
-
-/* The outer bounds come early, since a suffix that is past them comes again in other rounds. */
-size_t sf_bounds_before(const sf_bounds *bounds, uint64_t position, size_t first, size_t guess) {
-    search self = {position, first, bounds->key_ends[first], .tie = SIZE_MAX};
-    size_t early[] = {guess - 1, guess, 0, bounds->count - 1};
-    for (size_t i = 0; i < sizeof early / sizeof *early; i++)
-        try_bound(bounds, &self, early[i]);
-    while (self.low < self.high)
-        compare_with(bounds, &self, self.low + (self.high - self.low) / 2);
-    return self.low;
 }

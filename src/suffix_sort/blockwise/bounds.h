@@ -5,6 +5,7 @@
 #ifndef SF_BLOCKWISE_BOUNDS_H
 #define SF_BLOCKWISE_BOUNDS_H
 
+#include "extsort/key_tree.h"
 #include "suffix_sort/blockwise/plan.h"
 #include "suffix_sort/blockwise/resident.h"
 
@@ -26,13 +27,14 @@ IO_CHECKED bool sf_draw_bounds(sf_job *job, const sf_blockwise_plan *plan,
 /* The bounds of some neighbouring buckets, prepared for searching. */
 typedef struct sf_bounds {
     const sf_resident *resident;
+    sf_tier tier;
     const uint64_t *positions;
     size_t count;   /* one more than the buckets */
-    size_t padded;  /* a power of two, greater than `count` */
     uint64_t *keys; /* sf_search_key of each, and then UINT64_MAX */
-    uint64_t *tree; /* the keys as a search tree: node i has the children 2i and 2i + 1 */
-    uint32_t *key_ends, *tie_starts; /* the first with a greater key; the first of a deep tie */
-    uint32_t *depths; /* for each bucket, the symbols that its bounds share, up to `deep` */
+    sf_key_tree tree;
+    uint32_t *key_ends;   /* for each, the first with a greater key */
+    uint32_t *tie_starts; /* for each, the first with which it is in a deep tie */
+    uint32_t *depths;     /* for each bucket, the symbols that its bounds share, up to `deep` */
 } sf_bounds;
 
 size_t sf_bounds_bytes(size_t most_buckets);
@@ -45,9 +47,10 @@ IO_INLINE uint64_t sf_search_key(const sf_packed_text *text, uint64_t position) 
     return (sf_key_at(text, position) & ~io_low_bits(64 - SF_KEY_BITS)) | 1;
 }
 
-/* The bounds before a suffix that has the key of bound `first`, and of none before that. A right
- * `guess` saves the search. */
-#define SF_NO_GUESS SIZE_MAX
-size_t sf_bounds_before(const sf_bounds *bounds, uint64_t position, size_t first, size_t guess);
+/* Counts the bounds before each of up to SF_SEARCH_BATCH suffixes, at rising offsets from `start`.
+ * The offsets are read up to the next multiple of 8. */
+enum { SF_SEARCH_BATCH = 512 };
+void sf_count_bounds_before(const sf_bounds *bounds, uint64_t start, const uint16_t *offsets,
+                            size_t count, uint32_t *before);
 
 #endif

@@ -1,55 +1,9 @@
 /* The ties of a bucket that the sample decides. Their order comes from its ranks, and their LCPs
  * from range minima of its LCP array. Each of those reads waits for the one before, so the rows are
  * listed, and looked up together. */
-#include "suffix_sort/blockwise/bucket.h"
+#include "suffix_sort/blockwise/rank_sort.h"
 
-enum { FEW_SUFFIXES = 8, SHORT_RANGE = 4, BATCH = 128 };
-
-/* Counts the suffixes before each one, which takes no unpredictable branch. */
-IO_INLINE void sort_few(const sf_resident *resident, uint64_t *positions, size_t count) {
-    uint64_t unsorted[FEW_SUFFIXES];
-    unsigned places[FEW_SUFFIXES] = {0};
-    for (size_t i = 0; i < count; i++) {
-        unsorted[i] = positions[i];
-        unsigned place = 0;
-        for (size_t j = 0; j < i; j++) {
-            bool precedes = sf_precedes_by_rank(resident, unsorted[j], unsorted[i]);
-            place += precedes;
-            places[j] += !precedes;
-        }
-        places[i] = place;
-    }
-    for (size_t i = 0; i < count; i++)
-        positions[places[i]] = unsorted[i];
-}
-
-/* The suffixes of a run or a tandem repeat come in order or in reverse, and need no merging. */
-static void merge_sort(const sf_resident *resident, uint64_t *positions, uint64_t *spare,
-                       size_t count) {
-    if (count <= FEW_SUFFIXES) {
-        sort_few(resident, positions, count);
-        return;
-    }
-    size_t half = count / 2;
-    merge_sort(resident, positions, spare, half);
-    merge_sort(resident, positions + half, spare, count - half);
-    if (sf_precedes_by_rank(resident, positions[half - 1], positions[half]))
-        return;
-    memcpy(spare, positions, half * sizeof *spare);
-    size_t left = 0;
-    size_t right = half;
-    if (sf_precedes_by_rank(resident, positions[count - 1], positions[0])) {
-        memmove(positions, positions + half, (count - half) * sizeof *positions);
-        right = count;
-    }
-    while (left < half && right < count) {
-        bool from_left = sf_precedes_by_rank(resident, spare[left], positions[right]);
-        positions[left + right - half] = from_left ? spare[left] : positions[right];
-        left += from_left;
-        right += !from_left;
-    }
-    memcpy(positions + left + right - half, spare + left, (half - left) * sizeof *spare);
-}
+enum { SHORT_RANGE = 4, BATCH = 128 };
 
 /* The rows whose entries are yet to be looked up. Each holds the two ranks whose LCP it needs. */
 typedef struct long_rows {
@@ -76,10 +30,10 @@ IO_INLINE void mark_as_deep(sf_bucket *bucket, sf_tie tie) {
 IO_INLINE void sort_tie(sf_bucket *bucket, long_rows *list, sf_tie tie) {
     const sf_resident *resident = bucket->resident;
     const sf_long_cover *cover = &resident->cover;
-    if (tie.count <= FEW_SUFFIXES)
-        sort_few(resident, bucket->positions + tie.first, tie.count);
+    if (tie.count <= SF_FEW_SUFFIXES)
+        sf_sort_few_by_rank(resident, bucket->positions + tie.first, tie.count);
     else
-        merge_sort(resident, bucket->positions + tie.first, bucket->spare, tie.count);
+        sf_sort_by_rank(bucket, bucket->positions + tie.first, tie.count);
     for (uint32_t row = tie.first + 1; row < tie.first + tie.count; row++) {
         uint64_t a = bucket->positions[row - 1];
         uint64_t b = bucket->positions[row];

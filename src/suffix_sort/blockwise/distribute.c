@@ -5,7 +5,7 @@
 enum {
     STRETCH = SF_LONGEST_PERIOD, /* the positions that are picked from at once */
     TASK_STRETCHES = 64,
-    AT_ONCE = 8,
+    OVERRUN = 8, /* of the list of offsets, by those who write and read it */
     /* Most suffixes belong to other rounds, as their first bits show. A 32-bit load has so many. */
     PICK_BITS = 25
 };
@@ -95,8 +95,7 @@ SF_AVX2 static size_t pick_avx2(const sf_resident *resident, key_range range, ui
         uint64_t outside = 0;
 #pragma GCC unroll 8
         for (unsigned lane = 0; lane < 64; lane += 8, bytes += bits) {
-            __m256i loaded =
-                _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)(const void *)bytes));
+            __m256i loaded = sf_load_twice(bytes);
             __m256i keys = _mm256_sllv_epi32(_mm256_shuffle_epi8(loaded, big_endian), shifts);
             __m256i beyond = _mm256_cmpgt_epi32(_mm256_add_epi32(keys, offset), most);
             outside |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(beyond)) << lane;
@@ -111,51 +110,15 @@ SF_AVX2 static size_t pick_avx2(const sf_resident *resident, key_range range, ui
 #define pick_avx2 pick_plain
 #endif
 
-/* Searches for several suffixes at once and without branches, to hide the latency of each step. */
-IO_INLINE void count_smaller_keys(const sf_bounds *bounds, const uint64_t *keys, size_t *smaller) {
-    const uint64_t *tree = bounds->tree;
-    size_t nodes[AT_ONCE];
-#pragma GCC unroll 8
-    for (size_t i = 0; i < AT_ONCE; i++)
-        nodes[i] = 1;
-    for (size_t left = bounds->padded; left > 1; left /= 2) {
-#pragma GCC unroll 8
-        for (size_t i = 0; i < AT_ONCE; i++)
-            nodes[i] += nodes[i] + (tree[nodes[i]] < keys[i]);
-    }
-#pragma GCC unroll 8
-    for (size_t i = 0; i < AT_ONCE; i++)
-        smaller[i] = nodes[i] - bounds->padded;
-}
-
 IO_INLINE void place(const scan *self, sf_pool_share *share, uint64_t start,
                      const uint16_t *offsets, size_t count, unsigned width) {
-    const sf_bounds bounds = *self->bounds;
-    const sf_packed_text text = bounds.resident->text;
     uint8_t *blocks = self->pool->blocks;
-    uint64_t last_key = 0; /* of the last suffix that had the key of a bound */
-    size_t last_before = 0;
-    for (size_t done = 0; done < count; done += AT_ONCE) {
-        uint64_t keys[AT_ONCE];
-        size_t smaller[AT_ONCE];
-#pragma GCC unroll 8
-        for (size_t i = 0; i < AT_ONCE; i++)
-            keys[i] = sf_search_key(&text, start + offsets[done + i]);
-        count_smaller_keys(&bounds, keys, smaller);
-        for (size_t i = 0; i < io_min(AT_ONCE, count - done); i++) {
-            uint64_t position = start + offsets[done + i];
-            size_t before = smaller[i];
-            if (bounds.keys[before] == keys[i]) {
-                bool in_run = keys[i] == last_key && offsets[done + i - 1] + 1 == offsets[done + i];
-                before = sf_bounds_before(self->bounds, position, before,
-                                          in_run ? last_before : SF_NO_GUESS);
-                last_key = keys[i];
-                last_before = before;
-            }
-            if (before - 1 < bounds.count - 1)
-                sf_pool_put(self->pool, blocks, share, before - 1, position, width);
-        }
-    }
+    size_t buckets = self->bounds->count - 1;
+    uint32_t before[SF_SEARCH_BATCH];
+    sf_count_bounds_before(self->bounds, start, offsets, count, before);
+    for (size_t i = 0; i < count; i++)
+        if (before[i] - 1 < buckets)
+            sf_pool_put(self->pool, blocks, share, before[i] - 1, start + offsets[i], width);
 }
 
 static bool scan_part(void *state, int worker, uint64_t task) {
@@ -163,13 +126,15 @@ static bool scan_part(void *state, int worker, uint64_t task) {
     const sf_resident *resident = self->bounds->resident;
     sf_pool_share *share = sf_pool_share_of(self->pool, worker);
     uint64_t end = io_min((task + 1) * self->task_stretches * STRETCH, resident->text.length);
-    uint16_t offsets[STRETCH + AT_ONCE];
+    uint16_t offsets[STRETCH + OVERRUN];
     for (uint64_t start = task * self->task_stretches * STRETCH;
          start < end && !sf_pool_overflowed(self->pool); start += STRETCH) {
         size_t count =
             self->pick(resident, self->range, start, io_min(STRETCH, end - start), offsets);
-        memset(offsets + count, 0, AT_ONCE * sizeof *offsets);
-        SF_BY_WIDTH(self->pool->position_bytes, place, self, share, start, offsets, count);
+        memset(offsets + count, 0, OVERRUN * sizeof *offsets);
+        for (size_t done = 0; done < count; done += SF_SEARCH_BATCH)
+            SF_BY_WIDTH(self->pool->position_bytes, place, self, share, start, offsets + done,
+                        io_min(SF_SEARCH_BATCH, count - done));
     }
     return true;
 }

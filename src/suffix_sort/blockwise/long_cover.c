@@ -38,8 +38,11 @@ void sf_long_cover_init(sf_long_cover *cover, unsigned period) {
         if (covered[residue])
             cover->residues[cover->size++] = (uint16_t)residue;
     }
-    for (unsigned i = 0; i < cover->size; i++)
-        for (unsigned j = 0; j < cover->size; j++)
-            cover->anchors[(cover->residues[j] + period - cover->residues[i]) % period] =
-                cover->residues[i];
+    for (unsigned i = cover->size; i-- > 0;)
+        for (unsigned j = 0; j < cover->size; j++) {
+            unsigned difference =
+                (unsigned)(cover->residues[j] - cover->residues[i]) & (period - 1);
+            cover->anchors[difference] = cover->residues[i];
+            cover->groups[difference] = (uint8_t)i;
+        }
 }

@@ -15,6 +15,7 @@ typedef struct sf_long_cover {
     uint16_t residues[SF_LARGEST_LONG_COVER]; /* rising */
     uint16_t anchors[SF_LONGEST_PERIOD]; /* for each difference d, a residue r with r + d covered */
     uint8_t below[SF_LONGEST_PERIOD];    /* the covered residues below each one */
+    uint8_t groups[SF_LONGEST_PERIOD];   /* the residue group of each: see sf_residue_group */
 } sf_long_cover;
 
 /* `period` is a power of two, from 4 to SF_LONGEST_PERIOD. */

@@ -11,7 +11,7 @@ IO_INLINE uint64_t match(const sf_packed_text *text, uint64_t a, uint64_t b, uin
     uint64_t difference = sf_bits_at(text, a + bits) ^ sf_bits_at(text, b + bits);
     if (difference >> (64 - SF_KEY_BITS) == 0) {
         bits += SF_KEY_BITS - (a + bits) % 8;
-        for (size_t bytes = SF_WINDOW_BYTES; bytes == SF_WINDOW_BYTES; bits += 8 * bytes) {
+        for (size_t bytes = text->window_bytes; bytes == text->window_bytes; bits += 8 * bytes) {
             if (bits >= limit * text->symbol_bits)
                 return limit;
             bytes = match_window(text, text->bits + (a + bits) / 8, b + bits);
@@ -35,7 +35,8 @@ SF_AVX2 static uint64_t match_avx2(const sf_packed_text *text, uint64_t a, uint6
 
 SF_AVX2 static uint64_t match_bytes_avx2(const sf_packed_text *text, uint64_t a, uint64_t b,
                                          uint64_t known, uint64_t limit) {
-    return match(text, a, b, known, limit, sf_match_bytes_avx2);
+    sf_packed_text bytes = sf_with_symbol_bits(*text, 8);
+    return match(&bytes, a, b, known, limit, sf_match_bytes_avx2);
 }
 #endif
 

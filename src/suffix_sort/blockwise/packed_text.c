@@ -80,10 +80,7 @@ bool sf_packed_text_load(sf_packed_text *text, sf_job *job, const sf_arrays *arr
     self.bits = memory + 256;
     uint8_t *end = self.bits + arrays->length / GROUP * bits;
     memset(end, 0, (size_t)(memory + bytes - end));
-    *text = (sf_packed_text){.bits = self.bits,
-                             .byte_of = memory,
-                             .length = arrays->length,
-                             .reciprocal = sf_reciprocal_of(bits),
-                             .symbol_bits = bits};
+    *text = sf_with_symbol_bits(
+        (sf_packed_text){.bits = self.bits, .byte_of = memory, .length = arrays->length}, bits);
     return sf_parallel_buffered(job, (sf_range){0, self.tasks}, stream_bytes, pack_part, &self);
 }

@@ -9,9 +9,10 @@
 #include "index/packing.h"
 
 enum {
-    SF_KEY_BITS = 56,     /* that one load gives at any position */
-    SF_WINDOW_BYTES = 64, /* that are compared in one step */
-    SF_FEW_BITS = 1 << 28 /* see sf_symbols_in */
+    SF_KEY_BITS = 56,          /* that one load gives at any position */
+    SF_WINDOW_BYTES = 96,      /* that are compared in one step: 256 symbols of DNA with N */
+    SF_BYTE_WINDOW_BYTES = 64, /* where a symbol is a byte */
+    SF_FEW_BITS = 1 << 28      /* see sf_symbols_in */
 };
 
 typedef struct sf_packed_text {
@@ -20,10 +21,15 @@ typedef struct sf_packed_text {
     uint64_t length;
     uint64_t reciprocal; /* 2^32 / symbol_bits, rounded up */
     unsigned symbol_bits;
+    unsigned window_bytes;
 } sf_packed_text;
 
-IO_INLINE uint64_t sf_reciprocal_of(unsigned symbol_bits) {
-    return io_div_up((uint64_t)1 << 32, symbol_bits);
+/* Sets the symbols' size. With a constant, the arithmetic on them is folded. */
+IO_INLINE sf_packed_text sf_with_symbol_bits(sf_packed_text text, unsigned bits) {
+    text.symbol_bits = bits;
+    text.reciprocal = io_div_up((uint64_t)1 << 32, bits);
+    text.window_bytes = bits == 8 ? SF_BYTE_WINDOW_BYTES : SF_WINDOW_BYTES;
+    return text;
 }
 
 /* The arena that a text takes, if comparisons may start up to `padding` symbols past its end. */

@@ -1,6 +1,7 @@
 #include "suffix_sort/blockwise/plan.h"
 
 #include "index/minima_tree.h"
+#include "io/stream.h"
 #include "suffix_sort/blockwise/rounds.h"
 
 enum {
@@ -27,8 +28,7 @@ enum {
 
 /* Small buckets sort in cache. Large ones need fewer splitters, which one thread sorts. */
 static size_t best_bucket_rows(uint64_t length) {
-
-    return (size_t)1 << io_max(io_min((io_bits_for(length) + 2) / 2, 20), 11);
+    return (size_t)1 << io_max(io_min((io_bits_for(length) + 4) / 2, 17), 11);
 }
 
 typedef struct planner {
@@ -55,8 +55,18 @@ static uint64_t plan_rounds(const planner *self, uint64_t suffixes, uint64_t use
     }
 }
 
-static bool plan_for_period(const planner *self, unsigned period) {
+static bool plan_with(const planner *self, unsigned period, size_t bucket_rows) {
     sf_blockwise_plan *plan = self->plan;
+    unsigned position_bytes = sf_field_bytes(self->job, self->length);
+    size_t rows = sf_limit(self->job, bucket_rows);
+    *plan = (sf_blockwise_plan){
+        .period = period,
+        .longest_lcp = UINT32_MAX,
+        .position_bytes = position_bytes > 5 ? 8 : (unsigned)io_max(position_bytes, 4),
+        .bucket_rows = rows,
+        .bucket_capacity = rows * 5 / 2 + 8,
+        .oversampling = OVERSAMPLING,
+        .stream_bytes = io_min(io_max(32 * bucket_rows, IO_STREAM_LEAST), 2 * SF_MIB)};
     sf_long_cover cover;
     sf_long_cover_init(&cover, period);
     uint64_t sample = sf_sample_number(&cover, self->length);
@@ -65,7 +75,7 @@ static bool plan_for_period(const planner *self, unsigned period) {
                         sizeof(sf_resident) +
                         (2 * sample + sf_minima_count(sample, SF_SAMPLE_BLOCK)) * sizeof(uint32_t) +
                         (ALLOCATIONS + threads * ALLOCATIONS_PER_WORKER) * (IO_ALIGN + 64);
-    plan->period = period;
+
     plan->memory =
         io_max(plan_rounds(self, sample, resident + sample * sizeof(uint32_t), MOST_SAMPLE_ROUNDS,
                            &plan->sample_round),
@@ -76,17 +86,22 @@ static bool plan_for_period(const planner *self, unsigned period) {
     return plan->memory <= self->available;
 }
 
+/* Every worker has room for a bucket, so with many of them smaller buckets may be what fits. */
+static bool plan_for_period(const planner *self, unsigned period) {
+    size_t best = best_bucket_rows(self->length);
+    size_t thriftiest = best;
+    uint64_t least = UINT64_MAX;
+    for (size_t rows = best; rows >= best / 8; rows /= 2) {
+        if (plan_with(self, period, rows))
+            return true;
+        thriftiest = self->plan->memory < least ? rows : thriftiest;
+        least = io_min(least, self->plan->memory);
+    }
+    return plan_with(self, period, thriftiest);
+}
+
 static planner planner_for(sf_blockwise_plan *plan, const sf_job *job, int threads,
                            const sf_arrays *arrays, uint64_t available) {
-    size_t bucket_rows = sf_limit(job, best_bucket_rows(arrays->length));
-    unsigned position_bytes = sf_field_bytes(job, arrays->length);
-    *plan = (sf_blockwise_plan){
-        .longest_lcp = UINT32_MAX,
-        .position_bytes = position_bytes > 5 ? 8 : (unsigned)io_max(position_bytes, 4),
-        .bucket_rows = bucket_rows,
-        .bucket_capacity = bucket_rows * 5 / 2 + 8,
-        .oversampling = OVERSAMPLING,
-        .stream_bytes = io_align_up(io_min(32 * best_bucket_rows(arrays->length), 2 * SF_MIB))};
     return (planner){plan,           job,       threads,
                      arrays->length, available, sf_alphabet_of(job, arrays).bits};
 }

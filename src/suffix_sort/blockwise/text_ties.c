@@ -1,11 +1,11 @@
 /* The ties of a bucket that the text decides.
  *
- * A step compares each suffix of a tie with its first, the pivot, over a window of 64 bytes. The
+ * A step compares each suffix of a tie with its first, the pivot, over a window of bytes. The
  * byte in which it parts from the pivot, and to which side, is its place. With the pivot "banana":
  *
  *     baa...      less, after 2 bytes     sorts as (2, a...)
  *     banal...    less, after 4                    (4, l...)
- *     band...     greater, after 3                 (128 - 3, d...)
+ *     band...     greater, after 3                 (2 * window - 3, d...)
  *
  * So a step gains a key for every suffix, and a window for the pivot's near copies.
  *
@@ -15,11 +15,11 @@
 #include "suffix_sort/blockwise/bucket.h"
 
 enum {
-    BATCH_BITS = 6,
+    BATCH_BITS = 8,
     BATCH = 1 << BATCH_BITS,
     TIE_BITS = BATCH_BITS - 1,
     PLACE_BITS = 8,
-    LAST_PLACE = 2 * SF_WINDOW_BYTES,
+    AHEAD = 24,
     CACHE_LINE = 64
 };
 
@@ -30,10 +30,10 @@ typedef struct comparison {
 } comparison;
 
 /* With the key that follows it. */
-IO_INLINE void prefetch_window(const uint8_t *start) {
+IO_INLINE void prefetch_window(const sf_packed_text *text, const uint8_t *start) {
     __builtin_prefetch(start);
     __builtin_prefetch(start + CACHE_LINE);
-    __builtin_prefetch(start + SF_WINDOW_BYTES + sizeof(uint64_t) - 1);
+    __builtin_prefetch(start + text->window_bytes + sizeof(uint64_t) - 1);
 }
 
 /* Steps a tie back until its pivot starts a byte, and gives that byte. */
@@ -41,15 +41,26 @@ IO_INLINE const uint8_t *align_to_pivot(const sf_packed_text *text, const uint64
                                         sf_tie *tie) {
     uint64_t bit = positions[tie->first] * text->symbol_bits + tie->shared_bits;
     tie->shared_bits -= bit % 8;
-    prefetch_window(text->bits + bit / 8);
     return text->bits + bit / 8;
 }
 
 IO_INLINE comparison prepare(const sf_packed_text *text, const uint8_t *window, uint64_t position,
                              uint64_t shared_bits) {
-    uint64_t bit = position * text->symbol_bits + shared_bits;
-    prefetch_window(text->bits + bit / 8);
-    return (comparison){window, bit};
+    return (comparison){window, position * text->symbol_bits + shared_bits};
+}
+
+/* A pivot's window is prefetched for each of its comparisons, which costs less than a branch. */
+IO_INLINE void prefetch_comparison(const sf_packed_text *text, comparison both) {
+    prefetch_window(text, both.window);
+    prefetch_window(text, text->bits + both.bit / 8);
+}
+
+/* Starts the first reads, and repeats the last comparison so that a loop may look ahead. */
+IO_INLINE void begin_reads(const sf_packed_text *text, comparison *comparisons, size_t count) {
+    for (size_t i = 0; i < io_min(count, AHEAD); i++)
+        prefetch_comparison(text, comparisons[i]);
+    for (size_t i = 0; count > 0 && i < AHEAD; i++)
+        comparisons[count + i] = comparisons[count - 1];
 }
 
 /* A pair that stays tied gets an order and an entry too, which a later step replaces. */
@@ -60,13 +71,15 @@ IO_INLINE void split_pairs(sf_bucket *bucket, const sf_packed_text *text,
     size_t count = io_min(sf_tie_count(bucket, SF_PAIRS), BATCH);
     const sf_tie *popped = bucket->tops[SF_PAIRS] -= count;
     sf_tie pairs[BATCH];
-    comparison comparisons[BATCH];
+    comparison comparisons[BATCH + AHEAD];
     for (size_t i = 0; i < count; i++) {
         pairs[i] = popped[i];
         const uint8_t *window = align_to_pivot(text, positions, &pairs[i]);
         comparisons[i] = prepare(text, window, positions[pairs[i].first + 1], pairs[i].shared_bits);
     }
+    begin_reads(text, comparisons, count);
     for (size_t i = 0; i < count; i++) {
+        prefetch_comparison(text, comparisons[i + AHEAD]);
         size_t equal = match_window(text, comparisons[i].window, comparisons[i].bit);
         pairs[i].shared_bits += 8 * (uint32_t)equal;
         comparisons[i].bit = equal;
@@ -82,7 +95,7 @@ IO_INLINE void split_pairs(sf_bucket *bucket, const sf_packed_text *text,
         pair[key_b >= key_a] = b;
         entries[pairs[i].first + 1] =
             sf_entry_of_keys(text, io_min(key_a, key_b), io_max(key_a, key_b), depth);
-        sf_push_tie(bucket, pairs[i], comparisons[i].bit == SF_WINDOW_BYTES);
+        sf_push_tie(bucket, pairs[i], comparisons[i].bit == text->window_bytes);
     }
 }
 
@@ -131,14 +144,16 @@ IO_INLINE uint64_t place_of(const batch *self, uint64_t word) {
     return word >> self->place_shift & io_low_bits(PLACE_BITS);
 }
 
-IO_INLINE void compare(const batch *self, const sf_packed_text *text, const comparison *comparisons,
+IO_INLINE void compare(const batch *self, const sf_packed_text *text, comparison *comparisons,
                        uint64_t *words, size_t count, sf_window_matcher match_window) {
+    begin_reads(text, comparisons, count);
     for (size_t i = 0; i < count; i++) {
+        prefetch_comparison(text, comparisons[i + AHEAD]);
         comparison both = comparisons[i];
         uint64_t equal = match_window(text, both.window, both.bit);
         uint64_t key = sf_load_bits(text->bits + both.bit / 8 + equal) << both.bit % 8;
         uint64_t is_greater = key > sf_load_bits(both.window + equal);
-        uint64_t place = equal + ((LAST_PLACE - 2 * equal) & -is_greater);
+        uint64_t place = equal + ((2 * text->window_bytes - 2 * equal) & -is_greater);
         words[i] = finish_word(self, text, words[i], place, key,
                                tie_of(self, words[i])->shared_bits + 8 * equal);
     }
@@ -148,7 +163,7 @@ IO_INLINE void compare(const batch *self, const sf_packed_text *text, const comp
 IO_INLINE void make_words(batch *self, const sf_packed_text *text, const uint64_t *positions,
                           sf_window_matcher match_window) {
     const uint8_t *windows[1 << TIE_BITS];
-    comparison comparisons[BATCH];
+    comparison comparisons[BATCH + AHEAD];
     uint64_t *words = self->words + self->tie_count;
     size_t waiting = 0;
     for (uint64_t number = 0, index = 0; number < self->tie_count; number++) {
@@ -172,9 +187,9 @@ IO_INLINE void make_words(batch *self, const sf_packed_text *text, const uint64_
     }
     compare(self, text, comparisons, words, waiting, match_window);
     for (size_t number = 0; number < self->tie_count; number++)
-        self->words[number] = finish_word(self, text, self->words[number], SF_WINDOW_BYTES,
-                                          sf_load_bits(windows[number] + SF_WINDOW_BYTES),
-                                          self->ties[number].shared_bits + 8 * SF_WINDOW_BYTES);
+        self->words[number] = finish_word(self, text, self->words[number], text->window_bytes,
+                                          sf_load_bits(windows[number] + text->window_bytes),
+                                          self->ties[number].shared_bits + 8 * text->window_bytes);
 }
 
 /* The entry of a row whose word differs from the one before, in the same tie. */
@@ -183,7 +198,7 @@ IO_INLINE void make_entry(const batch *self, const sf_packed_text *text, sf_buck
     const uint64_t *sorted = bucket->spare;
     const sf_tie *tie = tie_of(self, self->words[index]);
     uint64_t equal = io_min(place_of(self, self->words[index - 1]),
-                            LAST_PLACE - place_of(self, self->words[index]));
+                            2 * text->window_bytes - place_of(self, self->words[index]));
     uint64_t depth = sf_symbols_in(text, tie->shared_bits + 8 * equal);
     bucket->entries[tie->first + index] =
         sf_entry_of_keys(text, sf_key_at(text, sorted[index - 1] + depth),
@@ -194,7 +209,8 @@ IO_INLINE void push_equal_words(const batch *self, const sf_packed_text *text, s
                                 uint32_t first, uint32_t last) {
     const sf_tie *tie = tie_of(self, self->words[first]);
     uint64_t place = place_of(self, self->words[first]);
-    uint32_t shared_bits = tie->shared_bits + 8 * (uint32_t)io_min(place, LAST_PLACE - place);
+    uint32_t shared_bits =
+        tie->shared_bits + 8 * (uint32_t)io_min(place, 2 * text->window_bytes - place);
     shared_bits += key_bits_after(text, self->key_bits, shared_bits);
     sf_push_tie(bucket, (sf_tie){tie->first + first, last - first + 1, shared_bits}, true);
 }
@@ -253,10 +269,7 @@ SF_AVX2 static void split_text_ties_avx2(sf_bucket *bucket) {
 
 /* With constants, nothing is left of the multiplications and shifts. */
 SF_AVX2 static void split_byte_ties_avx2(sf_bucket *bucket) {
-    sf_packed_text text = bucket->resident->text;
-    text.symbol_bits = 8;
-    text.reciprocal = sf_reciprocal_of(8);
-    split_ties(bucket, text, sf_match_bytes_avx2);
+    split_ties(bucket, sf_with_symbol_bits(bucket->resident->text, 8), sf_match_bytes_avx2);
 }
 #endif
 
