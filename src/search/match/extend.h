@@ -6,6 +6,7 @@
 #ifndef SF_SEARCH_MATCH_EXTEND_H
 #define SF_SEARCH_MATCH_EXTEND_H
 
+#include "search/match/known_runs.h"
 #include "search/match/query_files.h"
 #include "search/match/text_view.h"
 
@@ -17,6 +18,7 @@ typedef struct sf_extender {
     sf_text_view far_text;
     sf_view far_queries;
     uint8_t *far_buffer;
+    sf_known_runs query_runs, text_runs[2]; /* of each strand */
 } sf_extender;
 
 /* The caller releases the memory. Close it whether or not this succeeds. */
