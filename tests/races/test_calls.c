@@ -293,6 +293,10 @@ static bool note_excerpt(void *user, const sufforge_excerpt *excerpt) {
     return note_bytes(user, excerpt->symbols, excerpt->length);
 }
 
+static bool note_match(void *user, const sufforge_exact_match *match) {
+    return note(user, match->position, match->length);
+}
+
 static void search_every_way(side *self) {
     const char *strings[PATTERNS];
     size_t lengths[PATTERNS];
@@ -319,6 +323,11 @@ static void search_every_way(side *self) {
                                                          .patterns = patterns, .most = way ? 2 : 0,
                                                          .receive = note_hit, .user = self)));
     }
+    expect_call(self,
+                sufforge_match(self->context,
+                               OPTIONS(sufforge_match_options, .index = "x.idx",
+                                       .patterns = patterns, .min_length = PATTERN_BYTES - 1,
+                                       .both_strands = true, .receive = note_match, .user = self)));
     expect_call(self, sufforge_lce(self->context,
                                    OPTIONS(sufforge_lce_options, .index = "x.idx",
                                            .positions = positions, .pair_count = PATTERNS / 2,

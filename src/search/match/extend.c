@@ -33,7 +33,8 @@ IO_INLINE size_t common_prefix(const uint8_t *a, const uint8_t *b, size_t most) 
 typedef enum progress { ENDED, AT_END_OF_VIEW, IN_RUN } progress;
 
 /* Moves the pair on while it matches, and until a whole step has been one symbol, `*symbol`. */
-IO_INLINE progress advance(const sf_view *queries, const sf_view *text, sf_pair *pair, uint8_t *symbol) {
+IO_INLINE progress advance(const sf_view *queries, const sf_view *text, sf_pair *pair,
+                           uint8_t *symbol) {
     for (size_t step;
          (step = io_min(STEP, io_min(queries->to - pair->query, text->to - pair->text))) > 0;) {
         const uint8_t *ours = sf_view_at(queries, pair->query);
@@ -87,7 +88,8 @@ typedef struct side {
 } side;
 
 /* Where the symbols from a position on stop being this one, looking no further than `limit`. */
-static uint64_t scan_run(sf_extender *self, side near, uint64_t position, uint64_t limit, uint8_t symbol) {
+static uint64_t scan_run(sf_extender *self, side near, uint64_t position, uint64_t limit,
+                         uint8_t symbol) {
     for (size_t same = 1; same > 0 && position < limit; position += same) {
         const sf_view *view = near.text ? text_at(self, near.text, position)
                                         : queries_at(self, near.queries, position);
@@ -95,7 +97,9 @@ static uint64_t scan_run(sf_extender *self, side near, uint64_t position, uint64
             break;
         const uint8_t *at = sf_view_at(view, position);
         size_t most = io_min(view->to, limit) - position;
-        same = *at == symbol ? sf_clear_from(view, position, 1 + common_prefix(at, at + 1, most - 1)) : 0;
+        same = *at == symbol
+                   ? sf_clear_from(view, position, 1 + common_prefix(at, at + 1, most - 1))
+                   : 0;
     }
     return position;
 }
@@ -133,7 +137,8 @@ uint64_t sf_extend_right(sf_extender *extender, const sf_view *queries, const sf
     while (of_queries && of_text) {
         uint8_t symbol = 0;
         progress state = advance(of_queries, of_text, &end, &symbol);
-        if (state == ENDED || (state == IN_RUN && !pass_runs(extender, queries, text, &end, symbol)) ||
+        if (state == ENDED ||
+            (state == IN_RUN && !pass_runs(extender, queries, text, &end, symbol)) ||
             !sf_alive(extender->job))
             break;
         of_queries = queries_at(extender, queries, end.query);

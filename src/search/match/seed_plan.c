@@ -11,7 +11,7 @@
 /* Leaves an entry some bits of the hash. */
 #define MOST_SEEDS ((double)(1 << 28))
 
-/* A larger window would save little, where the text is shorter than this. */
+/* A window past this, and past twice the text, would save little. */
 #define ENOUGH_SYMBOLS (8 * SF_MIB)
 
 /* In lookups. */
@@ -37,7 +37,7 @@ static size_t least_seed_length(const sf_manifest *manifest, uint64_t seeds, uin
 
 sf_seed_plan sf_plan_seeds(const sf_job *job, const sf_manifest *manifest, unsigned strands,
                            uint64_t query_length, uint64_t min_length, size_t memory) {
-    uint64_t widest = io_min(query_length, io_max(manifest->length, ENOUGH_SYMBOLS));
+    uint64_t widest = io_min(query_length, io_max(2 * manifest->length, ENOUGH_SYMBOLS));
     size_t length = least_seed_length(manifest, io_min(widest, memory / 2), min_length);
     size_t longest_span = io_min(min_length - length + 1, SF_LONGEST_SPAN);
     sf_seed_plan best = {0};
