@@ -92,7 +92,7 @@ def rows(settings: Settings) -> Iterator[Row]:
     little = Job(f"sufforge match --memory {LITTLE_MEMORY}", CORPUS,
                  lambda space: run_match(space, LITTLE_MEMORY))
     both = Job("sufforge build, then match", CORPUS, run_build_and_match)
-    for what, job, at_most in (("match", ample, 1 / 3), (f"match in {LITTLE_MEMORY}", little, None),
+    for what, job, at_most in (("match", ample, 0.33), (f"match in {LITTLE_MEMORY}", little, None),
                                ("build and match", both, 1)):
         yield Row(what, Figure(job), Figure(mummer), at_most=at_most)
         yield Row(f"{what}: peak memory", Figure(job, "peak_rss", "MiB", 2 ** -20),

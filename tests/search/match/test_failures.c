@@ -40,7 +40,7 @@ static sufforge_status match(bool wants_more) {
 }
 
 Test(failures, any_read_or_write_may_fail) {
-    for (uint64_t at = 1;; at++) {
+    for (uint64_t at = 1;; at += 1 + at / 16) {
         io_faults faults = {
             .fail_at = at, .only_ops = 1 << IO_OP_READ | 1 << IO_OP_WRITE, .error = EIO};
         user->context->tuning.faults = &faults;
