@@ -80,6 +80,8 @@ static bool add_argument(sf_listing *list, const char *path) {
                  : add_found(list, path, &status, slash ? (size_t)(slash + 1 - path) : 0);
 }
 
+/* Only a line that names no file as it stands may be a comment, or have blanks or quotes around it.
+ */
 static bool add_line(sf_listing *list, sf_scanner *scanner) {
     char path[PATH_MAX];
     char cause[128];
@@ -94,6 +96,14 @@ static bool add_line(sf_listing *list, sf_scanner *scanner) {
         length == sizeof path - 1 ? ENAMETOOLONG : sf_inspect_path(list->job, path, &status);
     while (error == ENOENT && length > 1 && sf_is_blank(path[length - 1])) {
         path[--length] = '\0';
+        error = sf_inspect_path(list->job, path, &status);
+    }
+    if (error == ENOENT && *path == '#')
+        return true;
+    if (error == ENOENT && length > 2 && strchr("\"'", *path) && path[length - 1] == *path) {
+        length -= 2;
+        memmove(path, path + 1, length);
+        path[length] = '\0';
         error = sf_inspect_path(list->job, path, &status);
     }
     if (error || strlen(path) != length || strcmp(path, "-") == 0)

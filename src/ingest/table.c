@@ -55,27 +55,24 @@ static const char *file_name_of(const sf_input *input, size_t *bytes) {
     return file;
 }
 
-/* Makes FILE#NAME, in room for the longest name. */
-static bool qualify(const sf_ingest_worker *worker, const uint8_t *name, size_t *name_bytes,
-                    uint8_t *qualified) {
+/* Writes the "FILE#" that goes before a name of so many bytes, escaped, and gives its length. */
+static bool qualify(const sf_ingest_worker *worker, size_t name_bytes, uint8_t *escaped,
+                    uint64_t *length) {
     size_t bytes;
     const char *file = file_name_of(worker->input, &bytes);
-    if (bytes + 1 + *name_bytes > SF_LONGEST_NAME)
+    if (bytes + 1 + name_bytes > SF_LONGEST_NAME)
         return sf_fail(worker->ingest->job, SUFFORGE_ERROR_INPUT,
                        "a name in '%s' is longer than %d bytes with the file's before it; shorten "
                        "it, or leave out --qualify-names",
                        worker->input->path, SF_LONGEST_NAME);
-    memcpy(qualified, file, bytes);
-    qualified[bytes] = '#';
-    memcpy(qualified + bytes + 1, name, *name_bytes);
-    *name_bytes += bytes + 1;
+    *length = escape((const uint8_t *)file, bytes, escaped);
+    escaped[(*length)++] = '#';
     return true;
 }
 
 bool sf_table_note(sf_ingest_worker *worker, uint64_t at, const uint8_t *name, size_t name_bytes,
                    uint64_t line) {
     uint8_t escaped[LONGEST_ESCAPED];
-    uint8_t qualified[SF_LONGEST_NAME];
     table_entry noted = {.at = at};
     if (name_bytes == 0) {
         name = (const uint8_t *)file_name_of(worker->input, &name_bytes);
@@ -83,12 +80,11 @@ bool sf_table_note(sf_ingest_worker *worker, uint64_t at, const uint8_t *name, s
         /* A file has no more lines than bytes. */
         if (line > 0)
             worker->totals.name_bytes += 1 + sf_decimal_digits(worker->chunk->bytes.from + line);
-    } else if (worker->ingest->options->qualify_names) {
-        if (!qualify(worker, name, &name_bytes, qualified))
-            return false;
-        name = qualified;
+    } else if (worker->ingest->options->qualify_names &&
+               !qualify(worker, name_bytes, escaped, &noted.name_bytes)) {
+        return false;
     }
-    noted.name_bytes = escape(name, name_bytes, escaped);
+    noted.name_bytes += escape(name, name_bytes, escaped + noted.name_bytes);
     worker->totals.name_bytes += noted.name_bytes;
     return !worker->ingest->writes ||
            (sf_spill_write(&worker->entry_cursor, &noted, sizeof noted) &&

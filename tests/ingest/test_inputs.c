@@ -74,6 +74,15 @@ Test(inputs, a_list_keeps_its_order_after_the_arguments) {
     corpus_free(&expected);
 }
 
+Test(inputs, a_list_may_have_comments_and_quotes) {
+    expected_text expected = CORPUS("\\x23a", "1", "b c", "2", "b c", "2");
+    save_text("#a", "1");
+    save_text("b c", "2");
+    save_text("list", "# from release 9\n#a\n\"b c\" \n'b c'\n#");
+    expect_corpus(&(ingest_trial){{.files_from = "list"}}, &expected);
+    corpus_free(&expected);
+}
+
 Test(inputs, what_is_not_there_is_named) {
     make_folder("empty");
     save_text("list", "list\nabsent\n");
