@@ -68,9 +68,10 @@ static bool wrote(cli *self, bool ok) {
     return !self->output_error;
 }
 
+/* Results come on one thread, so the stream needs no lock. */
 bool cli_write(cli *self, const void *data, size_t bytes) {
-    return wrote(self,
-                 !self->is_root || self->output_error || fwrite(data, 1, bytes, stdout) == bytes);
+    return wrote(self, !self->is_root || self->output_error ||
+                           fwrite_unlocked(data, 1, bytes, stdout) == bytes);
 }
 
 bool cli_print(cli *self, const char *format, ...) {

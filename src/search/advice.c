@@ -55,9 +55,14 @@ static void warn_of_file(sf_job *job, const sufforge_patterns *source) {
 
 void sf_advice_init(sf_advice *advice, sf_job *job, const sf_rules *rules,
                     const sufforge_patterns *source) {
-    bool nucleotides = is_nucleotides(rules->manifest);
+    const sf_manifest *manifest = rules->manifest;
+    bool nucleotides = is_nucleotides(manifest);
+    bool sequences = nucleotides || manifest->format == SUFFORGE_FORMAT_FASTA;
     *advice = (sf_advice){.job = job,
-                          .watched = SF_DEGENERATE | SF_OTHER_BASE | SF_OTHER_CASE | SF_DELIMITER};
+                          .trims = sequences && source->format == SUFFORGE_FORMAT_AUTO &&
+                                   manifest->counts[' '] + manifest->counts['\t'] == 0,
+                          .watched = SF_DEGENERATE | SF_OTHER_BASE | SF_OTHER_CASE | SF_DELIMITER |
+                                     SF_TRIMMED};
     for (unsigned byte = 0; byte < 256; byte++) {
         uint8_t symbol = rules->spelling[0][byte];
         unsigned traits =
@@ -68,7 +73,7 @@ void sf_advice_init(sf_advice *advice, sf_job *job, const sf_rules *rules,
             traits |= traits_of_code(rules, symbol);
         /* 0xa0 ends a no-break space in UTF-8, and is one in Latin-1. */
         bool delimits = byte && (strchr(" \t,;\"", (int)byte) || (nucleotides && byte == 0xa0));
-        if (delimits && rules->manifest->counts[byte] == 0)
+        if (delimits && manifest->counts[byte] == 0)
             traits |= SF_DELIMITER;
         advice->traits[byte] = (uint8_t)traits;
     }
@@ -86,6 +91,9 @@ void sf_advise(sf_advice *advice, sf_query given, unsigned traits) {
     warn(advice, given, traits & SF_DELIMITER,
          "has a blank, tab, comma, semicolon or quote that the text lacks; give the patterns "
          "alone, one a line, as 'cut -f' takes them from a table");
+    warn(advice, given, traits & SF_TRIMMED,
+         "had blanks around it, which the text lacks; they are dropped from every line, unless "
+         "you give --format raw");
     if (traits & SF_NO_CODE)
         return;
     if (traits & SF_NOT_N) /* a run of N is a search for gaps */

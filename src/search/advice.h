@@ -15,11 +15,13 @@ enum {
     SF_OTHER_BASE = 1 << 4, /* U where the text has T, or T where it has U */
     SF_OTHER_CASE = 1 << 5,
     SF_DELIMITER = 1 << 6, /* of a table's columns, and the text has none */
+    SF_TRIMMED = 1 << 7,   /* no byte's trait: its line had blanks around it */
 };
 
 typedef struct sf_advice {
     sf_job *job;
     uint8_t traits[256];
+    bool trims;       /* the text is sequences, so blanks around a line of patterns are a slip */
     unsigned watched; /* the traits whose warning has not been given */
 } sf_advice;
 

@@ -22,7 +22,7 @@ static bool open_search(counting *self, sf_index *index, const sufforge_count_op
         return sf_fail(job, SUFFORGE_ERROR_USAGE,
                        "--algorithm is for patterns that stand for one string on each strand; "
                        "leave it out");
-    return sf_inexact_open(&self->inexact, job, index, &self->rules, false) &&
+    return sf_inexact_open(&self->inexact, job, index, &self->rules, 0) &&
            sf_patterns_open(&self->patterns, job, options->patterns, &self->rules,
                             (sf_batching){self->inexact.capacity * self->rules.strands, 0});
 }

@@ -1,23 +1,22 @@
 #include "search/inexact.h"
 
-#define PATTERNS_PER_WORKER ((size_t)256)
-#define KEYS_PER_WORKER ((size_t)1 << 18)
+#define PATTERNS_PER_WORKER ((size_t)64)
 
 /* A query may take so many looks at the text, or one for every fourth position if that is more. */
 #define AMPLE_LOOKS ((uint64_t)1 << 20)
 enum { POSITIONS_PER_LOOK = 4 };
 
 bool sf_inexact_open(sf_inexact *self, sf_job *job, const sf_index *index, const sf_rules *rules,
-                     bool keeps_keys) {
+                     size_t most_keys) {
     size_t workers = (size_t)job->threads;
     *self = (sf_inexact){.job = job,
                          .walker = {.rules = rules, .arrays = &index->arrays},
                          .capacity = sf_limit(job, workers * PATTERNS_PER_WORKER)};
     self->hits = sf_alloc(job, self->capacity * sizeof *self->hits);
     self->used = sf_alloc(job, workers * sizeof *self->used);
-    if (keeps_keys) {
+    if (most_keys > 0) {
         size_t affordable = sf_available(job) / 16 / workers / sizeof *self->keys;
-        self->room = sf_limit(job, io_min(affordable, KEYS_PER_WORKER));
+        self->room = sf_limit(job, io_min(affordable, most_keys));
         self->keys = sf_alloc(job, workers * self->room * sizeof *self->keys);
     }
     if (!sf_alive(job) || (rules->asked.circular && !sf_origins_load(&self->origins, job, index)))

@@ -25,9 +25,10 @@ typedef struct sf_inexact {
     size_t room, *used;
 } sf_inexact;
 
-/* Open it before the other buffers of a search, and close it whether or not this succeeds. */
+/* Each worker keeps up to `most_keys` of a batch; 0 only counts. Open it before the other buffers
+ * of a search, and close it whether or not this succeeds. */
 IO_CHECKED bool sf_inexact_open(sf_inexact *self, sf_job *job, const sf_index *index,
-                                const sf_rules *rules, bool keeps_keys);
+                                const sf_rules *rules, size_t most_keys);
 void sf_inexact_close(sf_inexact *self);
 
 /* Sets `hits`, on all threads. It fails for a pattern that the index would hardly narrow down. */

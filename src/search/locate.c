@@ -6,6 +6,11 @@
 #include "search/search.h"
 #include "search/selection.h"
 
+/* That a worker of an inexact search keeps. A pattern with more is left to the calling thread,
+ * which under a limit may need none of them. */
+#define MOST_KEYS ((size_t)1 << 23)
+#define KEYS_UNDER_LIMIT ((size_t)1 << 18)
+
 typedef struct locating {
     sf_job *job;
     const sf_arrays *arrays;
@@ -82,9 +87,9 @@ static bool open_search(locating *self, sf_index *index) {
                          options->ignore_case, options->circular};
     if (!sf_rules_init(&self->rules, self->job, &index->manifest, asked))
         return false;
-    return self->rules.literal
-               ? sf_finder_open(&self->finder, self->job, index, NULL)
-               : sf_inexact_open(&self->inexact, self->job, index, &self->rules, true);
+    return self->rules.literal ? sf_finder_open(&self->finder, self->job, index, NULL)
+                               : sf_inexact_open(&self->inexact, self->job, index, &self->rules,
+                                                 options->most ? KEYS_UNDER_LIMIT : MOST_KEYS);
 }
 
 static bool open_buffers(locating *self, const sf_index *index) {

@@ -4,7 +4,7 @@
 
 #include <inttypes.h>
 
-enum { SIDE = 32 };
+enum { SIDE = 32, ORIGINS_PER_POLL = 4096 };
 
 typedef struct sf_origin {
     uint64_t start, length;   /* of the record */
@@ -66,8 +66,10 @@ bool sf_origins_search(const sf_origins *origins, const sf_walker *walker, sf_qu
                        unsigned strand, sf_key_sink *sink) {
     if (origins->count == 0 || has_separator(walker->rules, query))
         return true;
-    for (const sf_origin *origin = origins->list; origin < origins->list + origins->count;
-         origin++) {
+    for (size_t i = 0; i < origins->count; i++) {
+        const sf_origin *origin = &origins->list[i];
+        if ((i + 1) % ORIGINS_PER_POLL == 0 && !sf_alive(walker->text.job))
+            return false;
         for (size_t before = 1; before < query.length && query.length <= origin->length; before++) {
             if (!crosses(origin, walker, query, before))
                 continue;

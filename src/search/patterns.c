@@ -126,11 +126,37 @@ static bool append_line(sf_patterns *patterns) {
     return true;
 }
 
+static bool is_space_or_tab(char byte) {
+    return byte == ' ' || byte == '\t';
+}
+
+static void trim(sf_patterns *patterns) {
+    char *symbols = patterns->bytes + patterns->symbols_at;
+    size_t from = 0;
+    size_t to = symbols_so_far(patterns);
+    while (to > 0 && is_space_or_tab(symbols[to - 1]))
+        to--;
+    while (from < to && is_space_or_tab(symbols[from]))
+        from++;
+    if (to - from == symbols_so_far(patterns))
+        return;
+    memmove(symbols, symbols + from, to - from);
+    patterns->used = patterns->symbols_at + to - from;
+    if (to > from)
+        sf_advise(&patterns->advice, (sf_query){(const uint8_t *)symbols, to - from}, SF_TRIMMED);
+}
+
+/* Skips empty lines. */
 static bool read_line(sf_patterns *patterns) {
-    sf_scanner *scanner = &patterns->scanner;
-    while (sf_peek(scanner) == '\n')
-        sf_skip_line(scanner);
-    return sf_peek(scanner) != SF_END_OF_TEXT && end_name(patterns) && append_line(patterns);
+    if (!end_name(patterns))
+        return false;
+    while (symbols_so_far(patterns) == 0) {
+        if (sf_peek(&patterns->scanner) == SF_END_OF_TEXT || !append_line(patterns))
+            return false;
+        if (patterns->advice.trims)
+            trim(patterns);
+    }
+    return true;
 }
 
 static bool read_header(sf_patterns *patterns) {

@@ -6,7 +6,9 @@
 #include <stdio.h>
 #include <strings.h>
 
-enum { NAME, START, END, STRAND = 5, COLUMNS, LONGEST_NUMBER = 18, RANGE_BYTES = 64 };
+enum { NAME, START, END, STRAND = 5, COLUMNS, MOST_EXPONENT = 18, RANGE_BYTES = 64 };
+
+#define LARGEST_NUMBER ((uint64_t)1 << 60)
 
 typedef struct column {
     const char *text;
@@ -19,6 +21,12 @@ static column trimmed(column field) {
     while (field.bytes > 0 && sf_is_blank(field.text[field.bytes - 1]))
         field.bytes--;
     return field;
+}
+
+/* As R and spreadsheets write a column. */
+static column unquoted(column field) {
+    bool quoted = field.bytes >= 2 && field.text[0] == '"' && field.text[field.bytes - 1] == '"';
+    return quoted ? (column){field.text + 1, field.bytes - 2} : field;
 }
 
 static column read_line(sf_scanner *file, char *buffer) {
@@ -38,20 +46,43 @@ static void split(const char *line, column columns[COLUMNS]) {
     bool has_tabs = strchr(line, '\t') != NULL;
     for (size_t i = 0; i < COLUMNS; i++) {
         size_t bytes = strcspn(line, has_tabs ? "\t" : " ");
-        columns[i] = trimmed((column){line, bytes});
+        columns[i] = unquoted(trimmed((column){line, bytes}));
         line += bytes;
         line += has_tabs ? (size_t)(*line != '\0') : strspn(line, " ");
     }
 }
 
+/* Moves past digits, and appends them to `*value` while that is small. Returns how many. */
+static int read_digits(const char **at, uint64_t *value) {
+    int digits = 0;
+    for (; **at >= '0' && **at <= '9' && *value < LARGEST_NUMBER / 10; ++*at, digits++)
+        *value = *value * 10 + (uint64_t)(**at - '0');
+    return digits;
+}
+
+/* A whole number, also as 100000.0 or as R's 1e+05. */
 static bool read_number(column field, uint64_t *value) {
+    const char *at = field.text;
+    uint64_t exponent = 0;
+    int decimals = 0;
     *value = 0;
-    for (size_t i = 0; i < field.bytes; i++) {
-        if (field.text[i] < '0' || field.text[i] > '9' || i == LONGEST_NUMBER)
-            return false;
-        *value = *value * 10 + (uint64_t)(field.text[i] - '0');
+    if (read_digits(&at, value) == 0)
+        return false;
+    if (*at == '.') {
+        at++;
+        decimals = read_digits(&at, value);
     }
-    return field.bytes > 0;
+    if (*at == 'e' || *at == 'E') {
+        at += 1 + (at[1] == '+');
+        if (read_digits(&at, &exponent) == 0 || exponent > MOST_EXPONENT)
+            return false;
+    }
+    int shift = (int)exponent - decimals;
+    for (; shift > 0 && *value < LARGEST_NUMBER / 10; shift--)
+        *value *= 10;
+    for (; shift < 0 && *value % 10 == 0; shift++)
+        *value /= 10;
+    return shift == 0 && at == field.text + field.bytes;
 }
 
 static bool ends_with(column field, const char *word) {
@@ -76,6 +107,7 @@ static bool take_bed(sf_scanner *file, const column *columns, sf_range range, ch
         return sf_lines_refuse(file, region->line,
                                "the interval ends before it starts; BED has the lesser first, and "
                                "the strand in column 6");
+    region->text = columns[NAME].text;
     region->from_bed = true;
     region->reverse = columns[STRAND].bytes == 1 && columns[STRAND].text[0] == '-';
     (void)snprintf(buffer + (columns[NAME].text - buffer) + columns[NAME].bytes, RANGE_BYTES,

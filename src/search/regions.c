@@ -191,6 +191,10 @@ static bool resolve(resolver *self, sf_record_region *region, region_readings re
                       (int)read.ranged->bytes, read.ranged->name);
     if (region->line == 0 && io_status_of(region->text).kind == IO_REGULAR)
         return refuse(self, region, "names no record but a file; put --regions before it");
+    if (region->line > 0 && !strchr(region->text, ':') && strpbrk(region->text, ",;"))
+        return refuse(
+            self, region,
+            "names no record; if it has BED's columns, part them with tabs: tr ',;' '\\t'");
     return refuse(self, region, "names no record; '%s/" SF_RECORDS_NAME "' lists their names",
                   self->index->path.text);
 }

@@ -1,16 +1,25 @@
 #include "search/walk.h"
 
+#include "search/sieve.h"
+
 enum { COMPARED_BYTES = 1024, LONGEST_RUN = 64, ROWS_AT_ONCE = 64, LOOKS_PER_POLL = 1 << 14 };
+
+#define CACHED_BYTES (4 * SF_KIB)
 
 typedef struct walk {
     const sf_walker *walker;
     sf_query query;
+    sf_sieve sieve;
     unsigned strand;
     const size_t *cuts;
     unsigned first; /* the piece at which it starts */
     uint64_t few;   /* rows that are not worth a search */
     uint64_t looks; /* since the job was last asked */
     sf_key_sink *sink;
+
+    /* Where `sa` is not mapped, the rows of a small node are read at once, for all below it. */
+    sf_range cached;
+    uint8_t cache[CACHED_BYTES];
 } walk;
 
 typedef struct node {
@@ -31,27 +40,39 @@ unsigned sf_mismatches_at(const sf_walker *walker, uint64_t position, const uint
     return found;
 }
 
-/* Which walk is the first to reach a hit. */
-static unsigned first_walk_to(const walk *self, uint64_t position) {
-    unsigned last = self->walker->rules->asked.mismatches;
-    unsigned first = 0;
-    for (unsigned piece = 0, mismatches = 0; piece <= last; piece++) {
-        size_t from = self->cuts[piece];
-        mismatches += sf_mismatches_at(self->walker, position + from, self->query.symbols + from,
-                                       self->cuts[piece + 1] - from, last);
-        if (mismatches > piece - first) { /* then no walk from `first` to `piece` gets past it */
-            first = piece + 1;
-            mismatches = 0;
+/* Whether there is a hit, and this walk is the first to reach it. `text` is that at the position,
+ * or NULL to read it. */
+static bool check_pieces(const walk *self, uint64_t position, const uint8_t *text) {
+    const sf_rules *rules = self->walker->rules;
+    unsigned most = rules->asked.mismatches;
+    unsigned total = 0;
+    unsigned first = 0;    /* the first walk that has come so far */
+    unsigned of_first = 0; /* the mismatches that it has met */
+    size_t from = 0;
+    for (unsigned cut = 0; cut <= most + 1 && total <= most; from = self->cuts[cut++]) {
+        size_t length = self->cuts[cut] - from;
+        const uint8_t *symbols = self->query.symbols + from;
+        unsigned found =
+            text ? sf_mismatches(rules, symbols, text + from, length, most)
+                 : sf_mismatches_at(self->walker, position + from, symbols, length, most);
+        total += found;
+        of_first += found;
+        if (of_first >= cut - first) { /* then no walk from `first` on has come to this cut */
+            first = cut;
+            of_first = 0;
         }
     }
-    return first;
+    return total <= most && first == self->first;
 }
 
-static bool is_own_hit(const walk *self, uint64_t position) {
-    unsigned most = self->walker->rules->asked.mismatches;
-    return sf_mismatches_at(self->walker, position, self->query.symbols, self->query.length,
-                            most) <= most &&
-           (most == 0 || first_walk_to(self, position) == self->first);
+IO_INLINE bool is_own_hit(const walk *self, uint64_t position) {
+    const sf_walker *walker = self->walker;
+    uint8_t spare[COMPARED_BYTES];
+    if (self->query.length > sf_limit(walker->text.job, COMPARED_BYTES))
+        return check_pieces(self, position, NULL);
+    const uint8_t *text = sf_probe_read(&walker->text, position, self->query.length, spare);
+    return sf_sure_mismatches(&self->sieve, text) <= walker->rules->asked.mismatches &&
+           check_pieces(self, position, text);
 }
 
 static bool goes_on(walk *self, uint64_t looks) {
@@ -62,41 +83,66 @@ static bool goes_on(walk *self, uint64_t looks) {
     return sf_alive(self->walker->text.job);
 }
 
-/* Passes on the hits among some rows. If they are `sure`, all are hits. */
-static bool take_rows(walk *self, sf_range rows, bool sure) {
+static void cache_rows(walk *self, sf_range rows) {
+    const sf_probe *sa = &self->walker->sa;
+    unsigned width = self->walker->arrays->width;
+    uint64_t bytes = (rows.to - rows.from) * width;
+    if (sa->mapped || bytes > sf_limit(sa->job, CACHED_BYTES) ||
+        (rows.from >= self->cached.from && rows.to <= self->cached.to))
+        return;
+    sf_probe_fetch(sa, rows.from * width, bytes, self->cache);
+    self->cached = rows;
+}
+
+IO_INLINE const uint8_t *read_rows(const walk *self, uint64_t row, size_t count, uint8_t *spare) {
+    unsigned width = self->walker->arrays->width;
+    if (row >= self->cached.from && row + count <= self->cached.to)
+        return self->cache + (row - self->cached.from) * width;
+    return sf_probe_read(&self->walker->sa, row * width, count * width, spare);
+}
+
+/* Lists where the query would start at each row, as far as it then lies in the text. */
+static size_t list_starts(const walk *self, sf_range rows, uint64_t *starts) {
     const sf_walker *walker = self->walker;
-    sf_key_sink *sink = self->sink;
     unsigned width = walker->arrays->width;
     uint64_t length = walker->arrays->length;
     size_t skipped = self->cuts[self->first];
+    uint8_t spare[ROWS_AT_ONCE * sizeof(uint64_t)];
+    const uint8_t *entries = read_rows(self, rows.from, rows.to - rows.from, spare);
+    size_t count = 0;
+    for (size_t i = 0; i < rows.to - rows.from; i++) {
+        uint64_t position = io_load(entries + i * width, width);
+        if (position >= length)
+            sf_probe_fail(&walker->sa);
+        else if (position >= skipped && position - skipped + self->query.length <= length)
+            starts[count++] = position - skipped;
+    }
+    return count;
+}
+
+/* Passes on the hits among some rows. If they are `sure`, all are hits. */
+static bool take_rows(walk *self, sf_range rows, bool sure) {
+    const sf_probe *text = &self->walker->text;
+    sf_key_sink *sink = self->sink;
     sink->count += sure ? rows.to - rows.from : 0;
     if (sure && !sink->receive)
         return true;
     for (uint64_t row = rows.from; row < rows.to; row += ROWS_AT_ONCE) {
-        uint8_t spare[ROWS_AT_ONCE * sizeof(uint64_t)];
-        uint64_t positions[ROWS_AT_ONCE];
-        size_t count = io_min(ROWS_AT_ONCE, rows.to - row);
-        size_t inside = 0;
-        const uint8_t *entries = sf_probe_read(&walker->sa, row * width, count * width, spare);
-        for (size_t i = 0; i < count; i++) {
-            uint64_t position = io_load(entries + i * width, width);
-            if (position >= length)
-                return sf_probe_fail(&walker->sa);
-            if (position < skipped || position - skipped + self->query.length > length)
-                continue;
-            positions[inside++] = position - skipped;
-            if (!sure)
-                sf_probe_prefetch(&walker->text, position - skipped);
+        uint64_t starts[ROWS_AT_ONCE];
+        uint64_t end = io_min(row + ROWS_AT_ONCE, rows.to);
+        size_t count = list_starts(self, (sf_range){row, end}, starts);
+        for (size_t i = 0; !sure && i < count; i++) {
+            sf_probe_prefetch(text, starts[i]);
+            sf_probe_prefetch(text, starts[i] + io_min(self->query.length, 8 * SF_SIEVE_WORDS) - 1);
         }
-        for (size_t i = 0; i < inside; i++) {
-            if (!sure && !is_own_hit(self, positions[i]))
+        for (size_t i = 0; i < count; i++) {
+            if (!sure && !is_own_hit(self, starts[i]))
                 continue;
             sink->count += !sure;
-            if (sink->receive &&
-                !sink->receive(sink->state, SF_STRANDS * positions[i] + self->strand))
+            if (sink->receive && !sink->receive(sink->state, SF_STRANDS * starts[i] + self->strand))
                 return false;
         }
-        if (!goes_on(self, count))
+        if (!goes_on(self, end - row))
             return false;
     }
     return true;
@@ -107,7 +153,8 @@ IO_INLINE const uint8_t *read_on(const walk *self, const node *parent, uint64_t 
                                  uint8_t *spare) {
     const sf_walker *walker = self->walker;
     uint64_t length = walker->arrays->length;
-    uint64_t position = sf_probe_entry(&walker->sa, row, walker->arrays->width);
+    uint8_t entry[sizeof(uint64_t)];
+    uint64_t position = io_load(read_rows(self, row, 1, entry), walker->arrays->width);
     if (position >= length) {
         sf_probe_fail(&walker->sa);
         position = length;
@@ -203,6 +250,7 @@ static bool visit(walk *self, node parent) {
         if (parent.rows.to - parent.rows.from <= self->few ||
             parent.branchings == SF_MOST_BRANCHINGS)
             return take_rows(self, parent.rows, false);
+        cache_rows(self, parent.rows);
     } while (follow_run(self, &parent));
     parent.branchings++;
     if (!goes_on(self, SF_FEW_ROWS))
@@ -222,6 +270,7 @@ bool sf_walk(const sf_walker *walker, sf_query query, unsigned strand,
     size_t few = walker->text.mapped ? SF_FEW_ROWS : SF_FEW_ROWS / 8;
     walk self = {.walker = walker,
                  .query = query,
+                 .sieve = sf_sieve_of(walker->rules, query),
                  .strand = strand,
                  .cuts = filter->cuts,
                  .few = sf_limit(walker->text.job, 16 * few) / 16,

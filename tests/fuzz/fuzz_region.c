@@ -1,4 +1,5 @@
-/* Fuzzes the reader of a region, for `extract`. What it gives must lie inside one record. */
+/* Fuzzes the reader of a region, or by the choice of a file of them, for `extract`. What it gives
+ * must lie inside one record. */
 #include "harness.h"
 
 #include "search/search.h"
@@ -22,7 +23,12 @@ static bool check_excerpt(void *user, const sufforge_excerpt *excerpt) {
 }
 
 void fuzz_run(unsigned choice, const uint8_t *data, size_t bytes) {
-    (void)choice;
+    if (choice % 2) {
+        sufforge_extract_options from_file = {.file = INPUT, .receive = check_excerpt};
+        put_input(data, bytes);
+        require_status(sf_extract(&fuzz_job, &opened, &from_file), SUFFORGE_ERROR_INPUT);
+        return;
+    }
     char *region = strndup((const char *)data, bytes);
     require(region != NULL);
     sufforge_extract_options options = {

@@ -13,6 +13,7 @@ typedef enum question {
     SWEEP,
     BACKWARD,
     LOCATE,
+    LOCATE_INEXACT,
     LOCATE_FEW,
     LCE,
     EXTRACT,
@@ -55,6 +56,13 @@ static sufforge_status ask(corpus *self, const pattern_set *set, question which)
                                       .both_strands = false,
                                       .receive = take_hit,
                                       .user = self};
+    sufforge_patterns some = set->source;
+    if (which == LOCATE_INEXACT) {
+        some.count = 4;
+        locate.patterns = &some;
+        locate.mismatches = 1;
+        locate.circular = true;
+    }
     sufforge_lce_options lce = {sizeof lce, INDEX, positions, 3, NULL, take_lengths, self};
     sufforge_extract_options extract = {.size = sizeof extract,
                                         .index = INDEX,

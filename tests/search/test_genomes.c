@@ -4,6 +4,7 @@
 #include "support/tool.h"
 
 #include <criterion/criterion.h>
+#include <stdio.h>
 
 static void set_up(void) {
     sandbox_enter_quick();
@@ -14,7 +15,10 @@ TestSuite(genomes, .init = set_up, .fini = sandbox_leave);
 
 /* `warning` is part of the only line on standard error; NULL if there is none. */
 static void expect_answer(const char *command, const char *expected, const char *warning) {
-    const tool_result *result = tool_succeeds(command);
+    char line[1024]; /* a small budget has small buffers, which are quicker to poison */
+    (void)snprintf(line, sizeof line, "sufforge() { command sufforge \"$@\" --memory 32M; }; %s",
+                   command);
+    const tool_result *result = tool_succeeds(line);
     cr_assert_str_eq(result->out, expected, "%s printed:\n%s", command, result->out);
     const char *line_end = strchr(result->err, '\n');
     cr_assert_str_empty(warning && line_end ? line_end + 1 : result->err, "%s said: %s", command,
@@ -67,6 +71,10 @@ Test(genomes, a_file_or_a_table_is_no_pattern) {
     expect_answer("sufforge count s --patterns p.txt", "p1\\x09ATGC\t0\np2\\x09TTT\t0\n", "cut -f");
     expect_answer("cut -f 2 p.txt | sufforge count s --patterns -", "ATGC\t1\nTTT\t2\n", NULL);
     expect_answer("sufforge count s 'ATGC '", "ATGC \t0\n", "has a blank");
+    expect_answer("printf 'ATGC \\n \\n\\tTTT' > p; sufforge count s --patterns p",
+                  "ATGC\t1\nTTT\t2\n", "unless you give --format raw");
+    expect_answer("sufforge count s --patterns p --format raw", "ATGC \t0\n \t0\n\\x09TTT\t0\n",
+                  "has a blank");
 }
 
 Test(genomes, an_empty_read_has_no_hits) {
@@ -95,15 +103,20 @@ Test(genomes, extract_takes_bed_and_lists) {
         ">s:20\nG\n>s:3-9/rc\nACTGCAT\n>s:1-3\nCCA\n>s:21-20\n>s:2-4\nCAT\n", NULL);
     tool_fails("printf 's\\nz\\t1\\t2\\n' > r; sufforge extract s --regions r", 1,
                "'r', line 2: the region 'z:2-2' names no record");
+    expect_answer(
+        "printf '\"s\"\\t\"8.0\"\\t1.1e+01\\t.\\t0\\t\"-\"' | sufforge extract s --regions -",
+        ">s:9-11/rc\nAAA\n", NULL);
+    tool_fails("echo s,0,2 > c; sufforge extract s --regions c", 1, "tr ',;' '\\t'");
+    expect_answer("tr ',;' '\\t' < c | sufforge extract s --regions -", ">s:1-2\nCC\n", NULL);
     tool_fails("sufforge extract s r", 1, "put --regions before it");
-    tool_fails("printf 's\\t1e+05\\t9\\n' | sufforge extract s --regions -", 1, "not BED");
+    tool_fails("printf 's\\t1.5\\t9\\n' | sufforge extract s --regions -", 1, "not BED");
     tool_fails("printf 's\\t3\\t2\\n' | sufforge extract s --regions -", 1, "before it starts");
     tool_fails("sufforge extract s", 2, "no region given");
 }
 
 Test(genomes, a_region_file_may_outgrow_the_memory) {
     expect_answer("yes 's 2 5 x 0 -' | head -n 100000 | "
-                  "sufforge extract s --regions - --memory 32M | grep -cx CAT",
+                  "sufforge extract s --regions - | grep -cx CAT",
                   "100000\n", NULL);
 }
 
