@@ -167,14 +167,30 @@ Test(blockwise, a_run_of_the_first_symbol_ends_with_the_text) {
     job_free(job);
 }
 
+/* They make one large deep tie, which the suffixes that run into the padding join. */
+Test(blockwise, ever_longer_runs_and_one_at_the_end) {
+    uint8_t text[20000];
+    memset(text, 'a', sizeof text);
+    for (size_t at = 0, run = 800; at + 300 < sizeof text; at += run, run += 5)
+        text[at] = 'b';
+    sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){0});
+    sf_arrays arrays = arrays_of(text, sizeof text, sf_order_of_bytes(), 4);
+    sf_blockwise_plan plan = plan_of(256, sizeof text, 1);
+    workbench_open(job);
+    cr_assert(sort(job, &plan, arrays, true), "%s", job->message);
+    workbench_close(job);
+    expect_arrays(text, &arrays, true);
+    job_free(job);
+}
+
 Test(blockwise, a_bucket_or_a_round_that_overflows_gets_new_bounds) {
     uint64_t seed = 7;
     uint8_t *text = text_of(TEXT_DNA, 60000, 7);
     for (int overflows_pool = 0; overflows_pool < 2; overflows_pool++) {
         sf_job *job = job_new(1, SF_IO_SYNC, (sf_tuning){0});
-        sf_blockwise_plan plan = plan_of(64, 5000, overflows_pool ? 3 : 1);
+        sf_blockwise_plan plan = plan_of(64, overflows_pool ? 15000 : 5000, 1);
         plan.oversampling = 1;
-        plan.bucket_capacity = overflows_pool ? 7000 : 6000;
+        plan.bucket_capacity = overflows_pool ? 60000 : 6000;
         check(job, &plan, text, 60000, &seed);
         cr_assert_gt(fact_of(job, "redrawn_bounds"), 0);
         job_free(job);

@@ -9,6 +9,8 @@ enum {
     OVERSAMPLING = 32,
     /* A longer period makes the sample smaller, and comparisons read more of the text. */
     BEST_PERIOD = 256,
+/* Past this, a repetitive text is sorted faster out of core. */
+LONGEST_USEFUL_PERIOD = 1024,
     /* Each round scans the text. With fewer, touching a larger pool costs more than that. */
     FEWEST_ROUNDS = 6,
     MOST_ROUNDS = 48,
@@ -65,6 +67,7 @@ static bool plan_with(const planner *self, unsigned period, size_t bucket_rows) 
         .position_bytes = position_bytes > 5 ? 8 : (unsigned)io_max(position_bytes, 4),
         .bucket_rows = rows,
         .bucket_capacity = rows * 5 / 2 + 8,
+        .spare_rows = 5 * rows,
         .oversampling = OVERSAMPLING,
         .stream_bytes = io_min(io_max(32 * bucket_rows, IO_STREAM_LEAST), 2 * SF_MIB)};
     sf_long_cover cover;
@@ -106,20 +109,25 @@ static planner planner_for(sf_blockwise_plan *plan, const sf_job *job, int threa
                      arrays->length, available, sf_alphabet_of(job, arrays).bits};
 }
 
+/* Tries the periods from `first` to `last`, and longer ones while the sample is too large. */
+static bool plan_for_periods(const planner *self, unsigned first, unsigned last) {
+    for (unsigned period = first;; period *= 2) {
+        if (plan_for_period(self, period))
+            return true;
+        if (period == SF_LONGEST_PERIOD || (period >= last && self->plan->memory != UINT64_MAX))
+            return false;
+    }
+}
+
 bool sf_plan_blockwise(sf_blockwise_plan *plan, const sf_job *job, int threads,
                        const sf_arrays *arrays, uint64_t available) {
     planner self = planner_for(plan, job, threads, arrays, available);
-    for (unsigned period = BEST_PERIOD; period <= SF_LONGEST_PERIOD; period *= 2)
-        if (plan_for_period(&self, period))
-            return true;
-    return false;
+    return plan_for_periods(&self, BEST_PERIOD, LONGEST_USEFUL_PERIOD);
 }
 
 uint64_t sf_fast_blockwise_memory(const sf_job *job, int threads, const sf_arrays *arrays) {
     sf_blockwise_plan plan = {0};
     planner self = planner_for(&plan, job, threads, arrays, 0);
-    for (unsigned period = 2 * BEST_PERIOD; period <= SF_LONGEST_PERIOD; period *= 2)
-        if (!plan_for_period(&self, period) && plan.memory != UINT64_MAX)
-            break;
+    plan_for_periods(&self, 2 * BEST_PERIOD, 2 * BEST_PERIOD);
     return plan.memory;
 }

@@ -11,7 +11,9 @@ typedef struct sf_blockwise_plan {
     unsigned position_bytes; /* 4, 5 or 8 */
     size_t bucket_rows;      /* on average */
     size_t bucket_capacity;
-    unsigned oversampling;           /* the random suffixes that are drawn for each splitter */
+    size_t spare_rows;     /* that the pool has room for, beyond a round of average buckets and a
+                              sixteenth */
+    unsigned oversampling; /* the random suffixes that are drawn for each splitter */
     size_t sample_round, text_round; /* the buckets of a round, for one MPI rank */
     size_t stream_bytes;
     uint64_t memory; /* the most arena that it takes */

@@ -9,7 +9,7 @@ static size_t share_bytes(size_t buckets) {
 /* All but sure to be enough: the positions with a margin, and each worker's unfilled blocks. */
 static uint64_t block_count(const sf_blockwise_plan *plan, int workers, size_t buckets) {
     uint64_t rows = (uint64_t)buckets * plan->bucket_rows;
-    uint64_t positions = rows + rows / 16 + 2 * plan->bucket_capacity;
+    uint64_t positions = rows + rows / 16 + plan->spare_rows;
     return positions / SF_BLOCK_POSITIONS + (uint64_t)workers * (buckets + SF_BLOCK_BATCH);
 }
 
