@@ -24,6 +24,9 @@ void cli_guard_process(void) {
      * write a long one in pieces. */
     static char messages[BUFSIZ];
     (void)setvbuf(stderr, messages, _IOLBF, sizeof messages);
+    static char results[1 << 16]; /* the usual 4 KiB makes the writes dearer than the results */
+    if (!isatty(STDOUT_FILENO))
+        (void)setvbuf(stdout, results, _IOFBF, sizeof results);
     handle(SIGPIPE, SIG_IGN);
     handle(SIGXFSZ, SIG_IGN);
     /* Else a file of the index could take a closed descriptor's number, and receive our messages.

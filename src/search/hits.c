@@ -6,7 +6,7 @@
 #define SMALLEST_WRITE (64 * SF_KIB)
 #define NOTABLE_HITS ((uint64_t)1 << 24)
 
-enum { TAG_BYTES = 6, MOST_WINDOWS = 256, HITS_PER_POLL = 4096 };
+enum { TAG_BYTES = 6, MOST_WINDOWS = 256, HITS_PER_POLL = 4096, AHEAD = 16 };
 
 bool sf_hits_open(sf_hits *hits, sf_job *job, uint64_t positions) {
     size_t affordable = sf_working_memory(job) / 3 / (sizeof(sf_hit) + 2 * sizeof(uint64_t));
@@ -30,10 +30,13 @@ static bool list_buffer(sf_hits *hits) {
         hits->words[i] = hits->buffer[i].position << number_bits | i;
     sf_word_sorter_for(hits->job)(hits->words, hits->words + count, count);
     hits->count = 0;
-    for (size_t i = 0; i < count; i++)
-        if (!hits->receive(hits->state, hits->buffer[hits->words[i] & io_low_bits(number_bits)]) ||
+    uint64_t number = io_low_bits(number_bits);
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(hits->buffer + (hits->words[io_min(i + AHEAD, count - 1)] & number));
+        if (!hits->receive(hits->state, hits->buffer[hits->words[i] & number]) ||
             (i % HITS_PER_POLL == 0 && !sf_advance(hits->job, io_min(HITS_PER_POLL, count - i))))
             return false;
+    }
     return true;
 }
 
