@@ -1,4 +1,4 @@
-"""Counting against libdivsufsort's sa_search and in little memory; primers against seqkit; the BWT."""
+"""Counts against libdivsufsort and in little memory; primers against seqkit; the BWT."""
 
 import json
 import os
@@ -131,7 +131,7 @@ def unordered_lines(path: Path) -> int:
 
 
 def run_seqkit(space: Workspace) -> Sample:
-    """Also holds the tool's hits against these. The index is upper-cased, so seqkit ignores case."""
+    """Also holds the tool's hits against these. As the index does, seqkit ignores case."""
     run_primers(space)
     expected = unordered_lines(space.printed)
     sample = space.measure(["seqkit", "locate", "--threads", str(space.threads), "--bed",
