@@ -40,7 +40,7 @@ static sf_arrays arrays_of(const uint8_t *text, size_t length, sf_order order, u
 
 static sf_blockwise_plan plan_of(unsigned period, size_t bucket_rows, size_t round) {
     return (sf_blockwise_plan){.period = period,
-                               .longest_lcp = UINT32_MAX,
+                               .longest_lcp = SF_LONGEST_SAMPLE_LCP,
                                .position_bytes = 4,
                                .bucket_rows = bucket_rows,
                                .bucket_capacity = 4 * bucket_rows,

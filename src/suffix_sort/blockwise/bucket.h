@@ -25,7 +25,7 @@ typedef struct sf_bucket {
     size_t count;
     uint64_t *unsorted;  /* the positions as they came; then spare room */
     uint64_t *positions; /* in order */
-    uint64_t *entries;   /* for each row, its LCP above the two bytes of `branch` */
+    uint64_t *entries;   /* the LCP entry of each row */
     uint64_t *spare;     /* room for each row, as in the next two */
     uint32_t *rows, *more_rows;
     sf_tie *bottoms[SF_TIE_KINDS], *tops[SF_TIE_KINDS];
@@ -42,8 +42,6 @@ IO_INLINE size_t sf_tie_count(const sf_bucket *bucket, unsigned kind) {
     return (size_t)(bucket->tops[kind] - bucket->bottoms[kind]);
 }
 
-enum { SF_ENTRY_LCP_SHIFT = 8 * SF_BRANCH_BYTES };
-
 /* The arena that a bucket for so many suffixes takes. */
 size_t sf_bucket_bytes(size_t capacity);
 IO_CHECKED sf_bucket *sf_bucket_new(sf_job *job, const sf_resident *resident, size_t capacity);
@@ -52,15 +50,6 @@ IO_CHECKED sf_bucket *sf_bucket_new(sf_job *job, const sf_resident *resident, si
  * the row before, or SF_NO_SUFFIX. Without the sample's ranks, the rows of a deep tie are left in
  * any order. Without its LCP array, their entries only say that they are deep. */
 void sf_bucket_sort(sf_bucket *bucket, size_t count, unsigned depth, uint64_t previous);
-
-IO_INLINE uint64_t sf_make_entry(uint64_t lcp, uint8_t before, uint8_t own) {
-    return lcp << SF_ENTRY_LCP_SHIFT | (uint64_t)own << 8 | before;
-}
-
-/* The entry of suffix `b` after `a`. */
-IO_INLINE uint64_t sf_entry_of(const sf_packed_text *text, uint64_t a, uint64_t b, uint64_t lcp) {
-    return sf_make_entry(lcp, sf_byte_at(text, a + lcp), sf_byte_at(text, b + lcp));
-}
 
 /* As sf_entry_of, from the keys of the two suffixes after `depth` symbols, in which they differ. */
 IO_INLINE uint64_t sf_entry_of_keys(const sf_packed_text *text, uint64_t a, uint64_t b,

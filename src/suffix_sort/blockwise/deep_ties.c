@@ -3,7 +3,7 @@
  * listed, and looked up together. */
 #include "suffix_sort/blockwise/rank_sort.h"
 
-enum { SHORT_RANGE = 4, BATCH = 128 };
+enum { SHORT_RANGE = 4, BATCH = 256 };
 
 /* The rows whose entries are yet to be looked up. Each holds the two ranks whose LCP it needs. */
 typedef struct long_rows {
@@ -96,7 +96,7 @@ IO_INLINE uint32_t least_lcp(const sf_resident *resident, uint32_t low, uint32_t
 #pragma GCC unroll 4
     for (uint32_t i = 1; i < SHORT_RANGE; i++)
         least = (uint32_t)io_min(least, resident->lcp[io_min(low + i, high)]);
-    return least;
+    return sf_lcp_of_sample_entry(least);
 }
 
 IO_INLINE uint64_t lcp_of_long_row(const sf_bucket *bucket, uint32_t row) {
@@ -109,23 +109,43 @@ IO_INLINE uint64_t lcp_of_long_row(const sf_bucket *bucket, uint32_t row) {
                                        : sf_resident_lcp(resident, a, b);
 }
 
-IO_INLINE void look_up(sf_bucket *bucket, const uint32_t *rows, size_t count) {
-    const sf_packed_text text = bucket->resident->text;
+/* Where the two ranks are neighbours, the sample mostly has the whole entry. Leaves the other rows
+ * in the list. */
+IO_INLINE void copy_sample_entries(sf_bucket *bucket, long_rows *list) {
+    const sf_long_cover *cover = &bucket->resident->cover;
     const uint32_t *lcp = bucket->resident->lcp;
     const uint64_t *positions = bucket->positions;
     uint64_t *entries = bucket->entries;
-    for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(lcp + (uint32_t)entries[rows[i]] + 1);
+    uint32_t *rows = list->rows;
+    size_t left = 0;
+    for (size_t i = 0; i < list->count; i++)
         __builtin_prefetch(lcp + (entries[rows[i]] >> 32));
-    }
-    for (size_t i = 0; i < count; i++)
-        entries[rows[i]] = lcp_of_long_row(bucket, rows[i]);
-    for (size_t i = 0; i < count; i++) {
-        sf_prefetch_key(&text, positions[rows[i] - 1] + entries[rows[i]]);
-        sf_prefetch_key(&text, positions[rows[i]] + entries[rows[i]]);
-    }
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < list->count; i++) {
         uint32_t row = rows[i];
+        uint64_t ranks = entries[row];
+        uint32_t entry = lcp[ranks >> 32];
+        uint64_t step = step_of_pair(cover, positions[row - 1], positions[row]);
+        bool is_whole = (entry < SF_LCP_ALONE) & ((uint32_t)ranks + 1 == ranks >> 32);
+        entries[row] ^= (ranks ^ (entry + (step << SF_ENTRY_LCP_SHIFT))) & -(uint64_t)is_whole;
+        rows[left] = row;
+        left += !is_whole;
+    }
+    list->count = left;
+}
+
+IO_INLINE void look_up(sf_bucket *bucket, long_rows list) {
+    const sf_packed_text text = bucket->resident->text;
+    const uint64_t *positions = bucket->positions;
+    uint64_t *entries = bucket->entries;
+    copy_sample_entries(bucket, &list);
+    for (size_t i = 0; i < list.count; i++) {
+        uint32_t row = list.rows[i];
+        entries[row] = lcp_of_long_row(bucket, row);
+        sf_prefetch_key(&text, positions[row - 1] + entries[row]);
+        sf_prefetch_key(&text, positions[row] + entries[row]);
+    }
+    for (size_t i = 0; i < list.count; i++) {
+        uint32_t row = list.rows[i];
         entries[row] = sf_entry_of(&text, positions[row - 1], positions[row], entries[row]);
     }
 }
@@ -138,7 +158,7 @@ IO_INLINE void split_ties(sf_bucket *bucket) {
                    io_min(BATCH, pairs - done));
     sort_larger_ties(bucket, &list);
     for (size_t done = 0; bucket->resident->lcp && done < list.count; done += BATCH)
-        look_up(bucket, list.rows + done, io_min(BATCH, list.count - done));
+        look_up(bucket, (long_rows){list.rows + done, io_min(BATCH, list.count - done)});
 }
 
 SF_AVX2 static void split_deep_ties_avx2(sf_bucket *bucket) {

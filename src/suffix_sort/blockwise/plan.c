@@ -9,8 +9,8 @@ enum {
     OVERSAMPLING = 32,
     /* A longer period makes the sample smaller, and comparisons read more of the text. */
     BEST_PERIOD = 256,
-/* Past this, a repetitive text is sorted faster out of core. */
-LONGEST_USEFUL_PERIOD = 1024,
+    /* Past this, a repetitive text is sorted faster out of core. */
+    LONGEST_USEFUL_PERIOD = 1024,
     /* Each round scans the text. With fewer, touching a larger pool costs more than that. */
     FEWEST_ROUNDS = 6,
     MOST_ROUNDS = 48,
@@ -63,7 +63,7 @@ static bool plan_with(const planner *self, unsigned period, size_t bucket_rows) 
     size_t rows = sf_limit(self->job, bucket_rows);
     *plan = (sf_blockwise_plan){
         .period = period,
-        .longest_lcp = UINT32_MAX,
+        .longest_lcp = SF_LONGEST_SAMPLE_LCP,
         .position_bytes = position_bytes > 5 ? 8 : (unsigned)io_max(position_bytes, 4),
         .bucket_rows = rows,
         .bucket_capacity = rows * 5 / 2 + 8,

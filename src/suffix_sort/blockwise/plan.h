@@ -5,6 +5,9 @@
 #include "index/arrays.h"
 #include "runtime/job.h"
 
+/* It leaves room in a sample entry for a flag, and for the marks of rows that are not yet known. */
+enum { SF_LONGEST_SAMPLE_LCP = INT32_MAX - 3 };
+
 typedef struct sf_blockwise_plan {
     unsigned period;
     uint32_t longest_lcp;    /* that the sample's LCP array holds; at least the period and a key */

@@ -11,8 +11,9 @@ IO_INLINE uint64_t least_of(const void *tree, uint64_t from, uint64_t to) {
 }
 
 uint32_t sf_sample_lcp(const sf_resident *resident, uint32_t low, uint32_t high) {
-    return (uint32_t)sf_range_minimum(resident->lcp, least_of, resident->sample_size,
-                                      SF_SAMPLE_BLOCK, (sf_range){low + 1, high + 1});
+    return sf_lcp_of_sample_entry((uint32_t)sf_range_minimum(resident->lcp, least_of,
+                                                             resident->sample_size, SF_SAMPLE_BLOCK,
+                                                             (sf_range){low + 1, high + 1}));
 }
 
 uint64_t sf_resident_lcp(const sf_resident *resident, uint64_t a, uint64_t b) {

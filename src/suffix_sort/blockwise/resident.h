@@ -9,8 +9,26 @@
 /* In place of a position: before every suffix, or after. */
 #define SF_NO_SUFFIX UINT64_MAX
 
-/* Of the tree of minima over the sample's LCP array. */
+/* Of the tree of minima (index/minima_tree.h) over the sample's LCP array. */
 enum { SF_SAMPLE_BLOCK = 32 };
+
+/* An LCP entry holds the LCP above the two bytes of `branch`. A sample entry is the same in 31 bits
+ * where that fits, and else SF_LCP_ALONE and the LCP. Either way, entries order as their LCPs. */
+enum { SF_ENTRY_LCP_SHIFT = 8 * SF_BRANCH_BYTES };
+#define SF_LCP_ALONE ((uint32_t)1 << 31)
+
+IO_INLINE uint64_t sf_make_entry(uint64_t lcp, uint8_t before, uint8_t own) {
+    return lcp << SF_ENTRY_LCP_SHIFT | (uint64_t)own << 8 | before;
+}
+
+/* The entry of suffix `b` after `a`. */
+IO_INLINE uint64_t sf_entry_of(const sf_packed_text *text, uint64_t a, uint64_t b, uint64_t lcp) {
+    return sf_make_entry(lcp, sf_byte_at(text, a + lcp), sf_byte_at(text, b + lcp));
+}
+
+IO_INLINE uint32_t sf_lcp_of_sample_entry(uint32_t entry) {
+    return entry < SF_LCP_ALONE ? entry >> SF_ENTRY_LCP_SHIFT : entry - SF_LCP_ALONE;
+}
 
 typedef struct sf_resident {
     sf_packed_text text;
@@ -20,7 +38,7 @@ typedef struct sf_resident {
     uint32_t sample_size;
     uint32_t longest_lcp;  /* stands in `lcp` for longer ones too */
     const uint32_t *ranks; /* by number in the sample; NULL while that is being sorted */
-    const uint32_t *lcp;   /* by rank, and then its minima (index/minima_tree.h); or NULL */
+    const uint32_t *lcp;   /* sample entries by rank, and then their minima; or NULL */
     sf_long_cover cover;
 } sf_resident;
 

@@ -13,7 +13,8 @@ static bool store_rows(void *state, int worker, uint64_t first_row, const sf_buc
         uint64_t lcp = bucket->entries[i] >> SF_ENTRY_LCP_SHIFT;
         sample->numbers[first_row + i] =
             (uint32_t)sf_sample_number(&resident->cover, bucket->positions[i]);
-        sample->lcp[first_row + i] = lcp < resident->deep ? (uint32_t)lcp : SF_ROW_TIED;
+        sample->lcp[first_row + i] =
+            lcp < resident->deep ? (uint32_t)bucket->entries[i] : SF_ROW_TIED;
     }
     return true;
 }
@@ -28,6 +29,13 @@ static void prefetch_row(const sf_sample *sample, uint64_t number) {
         __builtin_prefetch(&sample->lcp[sample->ranks[number]]);
         __builtin_prefetch(&sample->numbers[sample->ranks[number]]);
     }
+}
+
+static uint32_t sample_entry(const sf_resident *resident, uint64_t a, uint64_t b, uint64_t lcp) {
+    uint64_t entry = sf_entry_of(&resident->text, a, b, lcp);
+    return entry < SF_LCP_ALONE && lcp < resident->longest_lcp
+               ? (uint32_t)entry
+               : SF_LCP_ALONE + (uint32_t)io_min(lcp, resident->longest_lcp);
 }
 
 /* A suffix shares with the row before it at most a period less than the one a period earlier. */
@@ -48,7 +56,7 @@ static bool extend_matches(void *state, int worker, uint64_t task) {
             uint64_t known = io_max(earlier[slot], resident->deep + cover->period) - cover->period;
             lcp =
                 resident->match(&resident->text, a, b, known, resident->text.length - io_max(a, b));
-            sample->lcp[row] = (uint32_t)io_min(lcp, resident->longest_lcp);
+            sample->lcp[row] = sample_entry(resident, a, b, lcp);
         }
         earlier[slot] = lcp;
         slot = slot + 1 < cover->size ? slot + 1 : 0;
