@@ -80,18 +80,24 @@ static void add_region(sf_job *job, const sf_region *region, double seconds) {
     job->stages.longest_task = fmax(job->stages.longest_task, longest);
 }
 
+static void run_on_team(sf_job *job, sf_step_fn run, void *state) {
+    if (job->threads > 1)
+        sf_team_run(job->team, job->threads, run, state);
+    else
+        run(state, 0);
+}
+
 bool sf_on_workers(sf_job *job, void (*run)(void *state, int worker), void *state) {
     sf_region *region =
         sf_calloc(job, 1, sizeof *region + (size_t)job->threads * sizeof *region->timers);
-    if (!region)
+    if (!region) {
+        run_on_team(job, run, state); /* it may be one that cleans up */
         return false;
+    }
     *region = (sf_region){job, run, state};
     job->region = region;
     double began = sf_read_clock(CLOCK_MONOTONIC);
-    if (job->threads > 1)
-        sf_team_run(job->team, job->threads, run_timed, region);
-    else
-        run_timed(region, 0);
+    run_on_team(job, run_timed, region);
     add_region(job, region, sf_read_clock(CLOCK_MONOTONIC) - began);
     job->region = NULL;
     free(region);

@@ -5,7 +5,7 @@
 #include "suffix_sort/blockwise/rounds.h"
 
 enum {
-    /* A bucket's size then varies by 18%, and fewer than one in 10^10 is 2.5 times the average. */
+    /* A bucket's size then varies by 18%, and fewer than one in 10^9 is 2.5 times the average. */
     OVERSAMPLING = 32,
     /* A longer period makes the sample smaller, and comparisons read more of the text. */
     BEST_PERIOD = 256,
@@ -28,9 +28,10 @@ enum {
 /* The most positions that a round's counters hold, with a margin. */
 #define LARGEST_ROUND ((uint64_t)1 << 31)
 
-/* Small buckets sort in cache. Large ones need fewer splitters, which one thread sorts. */
+/* Small buckets sort in cache. Large ones need fewer splitters, which one thread sorts. Most
+ * stay below the next power of two, and so leave one more bit of a word to the key. */
 static size_t best_bucket_rows(uint64_t length) {
-    return (size_t)1 << io_max(io_min((io_bits_for(length) + 4) / 2, 17), 11);
+    return (size_t)3 << io_max(io_min(io_bits_for(length) / 2, 15), 10);
 }
 
 typedef struct planner {
@@ -43,11 +44,11 @@ typedef struct planner {
 
 /* Chooses the largest round that helps and fits beside `used` bytes. Returns the memory with it,
  * which is too much if even the smallest does not fit. */
-static uint64_t plan_rounds(const planner *self, uint64_t suffixes, uint64_t used,
-                            unsigned most_rounds, size_t *round) {
+static uint64_t plan_rounds(const planner *self, uint64_t suffixes, int sharing_ranks,
+                            uint64_t used, unsigned most_rounds, size_t *round) {
     const sf_blockwise_plan *plan = self->plan;
     uint64_t buckets = io_div_up(suffixes, plan->bucket_rows);
-    uint64_t mine = io_div_up(buckets, (uint64_t)self->job->mpi_ranks);
+    uint64_t mine = io_div_up(buckets, (uint64_t)sharing_ranks);
     uint64_t rounds = io_max(FEWEST_ROUNDS, io_min(mine / MOST_ROUND_BUCKETS, most_rounds));
     for (rounds = io_max(rounds, mine * plan->bucket_rows / LARGEST_ROUND + 1);; rounds++) {
         *round = io_max(io_div_up(mine, rounds), 1);
@@ -69,7 +70,7 @@ static bool plan_with(const planner *self, unsigned period, size_t bucket_rows) 
         .bucket_capacity = rows * 5 / 2 + 8,
         .spare_rows = 5 * rows,
         .oversampling = OVERSAMPLING,
-        .stream_bytes = io_min(io_max(32 * bucket_rows, IO_STREAM_LEAST), 2 * SF_MIB)};
+        .stream_bytes = io_align_up(io_min(io_max(32 * bucket_rows, IO_STREAM_LEAST), 2 * SF_MIB))};
     sf_long_cover cover;
     sf_long_cover_init(&cover, period);
     uint64_t sample = sf_sample_number(&cover, self->length);
@@ -79,11 +80,11 @@ static bool plan_with(const planner *self, unsigned period, size_t bucket_rows) 
                         (2 * sample + sf_minima_count(sample, SF_SAMPLE_BLOCK)) * sizeof(uint32_t) +
                         (ALLOCATIONS + threads * ALLOCATIONS_PER_WORKER) * (IO_ALIGN + 64);
 
-    plan->memory =
-        io_max(plan_rounds(self, sample, resident + sample * sizeof(uint32_t), MOST_SAMPLE_ROUNDS,
-                           &plan->sample_round),
-               plan_rounds(self, self->length, resident + threads * 3 * plan->stream_bytes,
-                           MOST_ROUNDS, &plan->text_round));
+    plan->memory = io_max(plan_rounds(self, sample, 1, resident + sample * sizeof(uint32_t),
+                                      MOST_SAMPLE_ROUNDS, &plan->sample_round),
+                          plan_rounds(self, self->length, self->job->mpi_ranks,
+                                      resident + threads * 3 * plan->stream_bytes, MOST_ROUNDS,
+                                      &plan->text_round));
     if (sample >= LARGEST_SAMPLE)
         plan->memory = UINT64_MAX;
     return plan->memory <= self->available;

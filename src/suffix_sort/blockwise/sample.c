@@ -48,19 +48,20 @@ static bool extend_matches(void *state, int worker, uint64_t task) {
     (void)worker;
     for (uint32_t number = (uint32_t)numbers.from, slot = 0; number < numbers.to; number++) {
         uint32_t row = sample->ranks[number];
+        uint64_t known = io_max(earlier[slot], resident->deep + cover->period) - cover->period;
         uint64_t lcp = 0;
         prefetch_row(sample, (uint64_t)number + AHEAD);
         if (sample->lcp[row] == SF_ROW_RANKED) {
             uint64_t a = sf_sample_position(cover, sample->numbers[row - 1]);
             uint64_t b = sf_sample_position(cover, number);
-            uint64_t known = io_max(earlier[slot], resident->deep + cover->period) - cover->period;
+
             lcp =
                 resident->match(&resident->text, a, b, known, resident->text.length - io_max(a, b));
             sample->lcp[row] = sample_entry(resident, a, b, lcp);
         }
         earlier[slot] = lcp;
         slot = slot + 1 < cover->size ? slot + 1 : 0;
-        if (number % (1U << 16) == 0 && !sf_alive(sample->job))
+        if ((number % SF_MIB == 0 || lcp > known + SF_MIB) && !sf_alive(sample->job))
             return false;
     }
     return true;
