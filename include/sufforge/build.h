@@ -21,6 +21,7 @@ SUFFORGE_API sufforge_status sufforge_parse_order(sufforge_context *context, con
 SUFFORGE_API sufforge_status sufforge_parse_byte(sufforge_context *context, const char *text,
                                                  uint8_t *byte);
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): released fields cannot move. */
 typedef struct sufforge_build_options {
     size_t size;
     const char *const *inputs; /* files, folders, or "-" for standard input */

@@ -55,9 +55,10 @@ static void swap(uint32_t *numbers, uint32_t a, uint32_t b) {
 /* Ternary quicksort, down to what fits the buffer. A long run leaves most keys equal. */
 static void sort_tie(const doubling *self, uint32_t from, uint32_t to, uint64_t *words) {
     const sf_sample *sample = self->sample;
-    while (to > from && to - from > self->capacity && sf_alive(sample->job)) {
+    while (to - from > self->capacity && sf_alive(sample->job)) {
         uint64_t seed[] = {from, to};
-        uint64_t pivot_row = from + sf_fingerprint(self->step, seed, sizeof seed) % (to - from);
+        uint64_t fraction = (uint32_t)sf_fingerprint(self->step, seed, sizeof seed);
+        uint64_t pivot_row = from + (fraction * (to - from) >> 32);
         uint64_t pivot = key_of(self, sample->numbers[pivot_row]);
         uint32_t less = from;
         uint32_t greater = to;

@@ -57,10 +57,12 @@ IO_INLINE void prefetch_comparison(const sf_packed_text *text, comparison both) 
 
 /* Starts the first reads, and repeats the last comparison so that a loop may look ahead. */
 IO_INLINE void begin_reads(const sf_packed_text *text, comparison *comparisons, size_t count) {
-    for (size_t i = 0; i < io_min(count, AHEAD); i++)
-        prefetch_comparison(text, comparisons[i]);
-    for (size_t i = 0; count > 0 && i < AHEAD; i++)
+    if (count == 0)
+        return;
+    for (size_t i = 0; i < AHEAD; i++)
         comparisons[count + i] = comparisons[count - 1];
+    for (size_t i = 0; i < AHEAD; i++)
+        prefetch_comparison(text, comparisons[i]);
 }
 
 /* A pair that stays tied gets an order and an entry too, which a later step replaces. */
