@@ -5,11 +5,9 @@
 
 #include <stdlib.h>
 
-enum {
-    /* A longer run of buckets makes longer writes, and more runs share the work more evenly. */
-    LONGEST_RUN = 16,
-    RUNS_PER_WORKER = 16
-};
+/* Long runs of buckets make long writes with few ragged ends, and short ones let the workers finish
+ * together. So there are this many runs for each worker, the later ones ever shorter. */
+enum { RUNS_PER_WORKER = 5 };
 
 typedef struct rounds {
     sf_job *job;
@@ -24,7 +22,6 @@ typedef struct rounds {
     uint64_t *first_rows; /* of each bucket of the round */
     sf_bounds bounds;
     sf_pool pool;
-    uint64_t runs;
 } rounds;
 
 uint64_t sf_rounds_bytes(const sf_blockwise_plan *plan, int threads, uint64_t suffixes,
@@ -50,11 +47,21 @@ static bool allocate(rounds *self) {
            sf_pool_open(&self->pool, job, self->plan, self->round);
 }
 
+/* The first run of each worker shares half of the buckets, the second half of the rest, and so on.
+ */
+static sf_range buckets_of_run(uint64_t buckets, uint64_t workers, uint64_t run) {
+    uint64_t turn = run / workers;
+    uint64_t from = buckets - (buckets >> turn);
+    uint64_t to = turn + 1 < RUNS_PER_WORKER ? buckets - (buckets >> (turn + 1)) : buckets;
+    sf_range part = sf_part(to - from, run % workers, workers);
+    return (sf_range){from + part.from, from + part.to};
+}
+
 static bool sort_run(void *state, int worker, uint64_t run) {
     const rounds *self = state;
     const sf_bucket_consumer *consumer = self->consumer;
     sf_bucket *sorter = self->sorters[worker];
-    sf_range buckets = sf_part(self->bounds.count - 1, run, self->runs);
+    sf_range buckets = buckets_of_run(self->bounds.count - 1, (uint64_t)self->job->threads, run);
     for (size_t i = buckets.from; i < buckets.to; i++) {
         size_t count = self->first_rows[i + 1] - self->first_rows[i];
         sf_pool_read(&self->pool, i, sorter->unsorted);
@@ -117,10 +124,9 @@ static bool run_round(rounds *self, const uint64_t *bounds, size_t all_buckets, 
         return true;
     for (size_t i = 0; i <= buckets; i++)
         self->first_rows[i] += self->done.count + before;
-    self->runs =
-        io_min(buckets, io_max(buckets / LONGEST_RUN, (uint64_t)job->threads * RUNS_PER_WORKER));
     self->done = (sf_rows_done){self->done.count + total, bounds[all_buckets]};
-    return sf_parallel_local(job, (sf_range){0, self->runs}, sort_run, self) &&
+    return sf_parallel_local(job, (sf_range){0, (uint64_t)job->threads * RUNS_PER_WORKER}, sort_run,
+                             self) &&
            (!consumer->end_round || consumer->end_round(consumer->state, self->done));
 }
 
