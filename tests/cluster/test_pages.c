@@ -205,7 +205,10 @@ Test(pages, what_did_not_reach_the_disk_is_not_published_and_a_rerun_mends_it) {
 Test(pages, one_process_never_writes_a_large_page_both_directly_and_through_the_cache) {
     machines[0].page_bytes = 65536;
     clients_reset(65536);
-    succeed_on(1, (command){.output = "index"});
+    succeed_on(1, (command){.output = "index", .algorithm = "blockwise"});
+    expect_as("model");
+    clients_reset(65536);
+    succeed_on(1, (command){.output = "index", .algorithm = "external"});
     expect_as("model");
     if (clients.direct_writes == 0)
         cr_skip_test("this file system has no direct I/O");
