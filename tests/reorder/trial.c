@@ -121,10 +121,3 @@ void expect_reordered(const trial *run) {
     expect_sorted(job, run, keeps_lcp(run));
     trial_job_free(job);
 }
-
-uint64_t fact_of(const sf_job *job, const char *name) {
-    for (size_t i = 0; i < job->stages.fact_count; i++)
-        if (strcmp(job->stages.facts[i].name, name) == 0)
-            return job->stages.facts[i].value;
-    return 0;
-}

@@ -51,6 +51,4 @@ bool keeps_lcp(const trial *run);
 /* All of the above. */
 void expect_reordered(const trial *run);
 
-uint64_t fact_of(const sf_job *job, const char *name);
-
 #endif

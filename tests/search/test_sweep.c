@@ -29,7 +29,7 @@ static uint64_t scan(const uint8_t *text, size_t length, const char *pattern, si
     return count;
 }
 
-static size_t fact_of(const caller *asker, const char *name) {
+static size_t reported_fact(const caller *asker, const char *name) {
     const char *fact = strstr(asker->context->statistics, name);
     cr_assert_not_null(fact);
     return strtoul(strchr(fact, ':') + 1, NULL, 10);
@@ -46,7 +46,7 @@ static size_t expect_counts(const caller *asker, const sufforge_patterns *source
                                       .user = &due};
     expect_ok(asker, sufforge_count(asker->context, &options));
     cr_assert_eq(due.received, total);
-    return fact_of(asker, "swept_patterns");
+    return reported_fact(asker, "swept_patterns");
 }
 
 Test(sweep, needs_no_lcp) {
@@ -71,7 +71,7 @@ Test(sweep, needs_no_lcp) {
             expected[i] = scan(self.text, self.length, set.strings[i], set.lengths[i]);
         }
         expect_counts(asker, &set.source, NULL, (counts){expected, PATTERNS, 0}, PATTERNS);
-        cr_assert_eq(fact_of(asker, "scanned_patterns"), PATTERNS);
+        cr_assert_eq(reported_fact(asker, "scanned_patterns"), PATTERNS);
         self.caller = asker;
         corpus_free(&self);
     }

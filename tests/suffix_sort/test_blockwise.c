@@ -71,13 +71,6 @@ static void expect_arrays(const uint8_t *text, const sf_arrays *arrays, bool wit
     oracle_free(&right);
 }
 
-static uint64_t fact_of(const sf_job *job, const char *name) {
-    for (size_t i = 0; i < job->stages.fact_count; i++)
-        if (strcmp(job->stages.facts[i].name, name) == 0)
-            return job->stages.facts[i].value;
-    return 0;
-}
-
 static void check(sf_job *job, const sf_blockwise_plan *plan, const uint8_t *text, size_t length,
                   uint64_t *seed) {
     static const unsigned widths[] = {4, 5, 8};

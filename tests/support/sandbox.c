@@ -94,3 +94,10 @@ void job_free(sf_job *job) {
     sf_job_close(job);
     free(job);
 }
+
+uint64_t fact_of(const sf_job *job, const char *name) {
+    for (size_t i = 0; i < job->stages.fact_count; i++)
+        if (strcmp(job->stages.facts[i].name, name) == 0)
+            return job->stages.facts[i].value;
+    return 0;
+}

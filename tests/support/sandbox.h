@@ -23,4 +23,7 @@ void expect_file(const char *path, const void *data, size_t bytes);
 sf_job *job_new(int threads, sf_io_choice io, sf_tuning tuning);
 void job_free(sf_job *job);
 
+/* A member of "facts" in the job's statistics, or 0. */
+uint64_t fact_of(const sf_job *job, const char *name);
+
 #endif

@@ -1,5 +1,5 @@
 /* Finding the buckets of suffixes. Their keys settle most. One that has the key of some bounds
- * searches among those: by a window of the text, and where that is not enough, by all means. */
+ * searches among those: by one window of the text, and if that is equal, by more text and ranks. */
 #include "suffix_sort/blockwise/bounds.h"
 
 enum { AT_ONCE = 8 };

@@ -60,8 +60,10 @@ IO_INLINE uint64_t sf_entry_of_keys(const sf_packed_text *text, uint64_t a, uint
                          sf_first_byte_of(text, b << shift));
 }
 
-/* The first leaves only deep ties, and the second none. */
+/* Empties the stacks of ties that are not deep. */
 void sf_split_ties_by_text(sf_bucket *bucket);
+
+/* Empties the stacks of deep ties. */
 void sf_split_deep_ties(sf_bucket *bucket);
 
 #endif

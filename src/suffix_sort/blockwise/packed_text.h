@@ -49,7 +49,6 @@ IO_INLINE uint64_t sf_bits_at(const sf_packed_text *text, uint64_t bit) {
 }
 
 IO_INLINE uint64_t sf_key_at(const sf_packed_text *text, uint64_t position) {
-
     return sf_bits_at(text, position * text->symbol_bits);
 }
 
